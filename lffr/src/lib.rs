@@ -1,0 +1,1 @@
+//! Multi-output regression trained on encrypted tables.

@@ -1,0 +1,1 @@
+//! The parameter presets, as TOML text.
