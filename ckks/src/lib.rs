@@ -1,1 +1,12 @@
 //! RNS-CKKS homomorphic encryption.
+
+mod bootstrap;
+mod error;
+pub mod ring;
+mod scheme;
+mod simd;
+
+pub use bootstrap::Bootstrap;
+pub use error::{Error, Result};
+pub use num_complex::Complex64;
+pub use scheme::{BootstrapSpec, KeyId, KeyPlan, Params, ParamsSpec, PrimesSpec, Security, SlotArithmetic, Term};

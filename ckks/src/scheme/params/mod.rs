@@ -1,0 +1,281 @@
+//! Parameters: what a person writes ([`ParamsSpec`]) and what has been checked ([`Params`]).
+
+mod chain;
+mod gadget;
+mod security;
+mod spec;
+
+use std::sync::Arc;
+
+use chain::PrimeSupply;
+pub(crate) use chain::log2_product;
+pub(crate) use gadget::Gadget;
+use gadget::MARGIN_BITS;
+pub use security::Security;
+pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};
+
+use crate::{Error, Result};
+
+/// Checked parameters: the ring, the primes and the scale of each level. Cheap to clone.
+///
+/// A *level* counts the products that a ciphertext can still go through. Bootstrapping keeps a few more primes under
+/// level 0 for itself, so inside this crate a position in the whole chain is called a *height*.
+///
+/// ```
+/// let params = ckks::Params::preset("paper-leveled")?;
+/// assert_eq!((params.slots(), params.levels(), params.security().bits()), (32_768, 38, Some(128)));
+/// # Ok::<(), ckks::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Params(Arc<Checked>);
+
+#[derive(Debug)]
+struct Checked {
+    spec: ParamsSpec,
+    q: Vec<u64>,
+    p: Vec<u64>,
+    /// How many primes of Q each height has.
+    prime_counts: Vec<usize>,
+    scales: Vec<f64>,
+    /// The most bits that a digit may have when all of P is used.
+    digit_bits: f64,
+    hash: [u8; 32],
+}
+
+impl PartialEq for Params {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.hash == other.0.hash
+    }
+}
+
+impl Params {
+    /// A preset. Only one with `insecure` in its name may fail the security check.
+    pub fn preset(name: &str) -> Result<Self> {
+        let spec = ParamsSpec::preset(name)?;
+        if name.starts_with("insecure") { Self::new_insecure(spec) } else { Self::new(spec) }
+    }
+
+    /// Checks `spec`, and refuses it unless the published tables show it secure.
+    pub fn new(spec: ParamsSpec) -> Result<Self> {
+        let params = Self::new_insecure(spec)?;
+        match params.security() {
+            Security::Secure { .. } => Ok(params),
+            weak => Err(Error::Insecure(weak)),
+        }
+    }
+
+    /// Checks all but the security of `spec`. [`Self::security`] still tells the truth.
+    pub fn new_insecure(spec: ParamsSpec) -> Result<Self> {
+        spec.check()?;
+        let mut supply = PrimeSupply::new(spec.log_n);
+        let levels = match &spec.primes {
+            Some(given) => {
+                given.q.iter().flatten().chain(&given.p).try_for_each(|&prime| supply.claim(prime))?;
+                chain::check_sizes(&given.q, &spec.level_bits())?;
+                given.q.clone()
+            }
+            None => spec.level_bits().into_iter().map(|bits| supply.take(bits)).collect::<Result<_>>()?,
+        };
+        let q = levels.concat();
+        let (p, digit_bits) = special_primes(&spec, &q, supply)?;
+        let floor = spec.bootstrap.as_ref().map_or(0, |bootstrap| bootstrap.slots_to_coefficients.len());
+        let scales = chain::scales(&levels, floor, spec.scale_bits);
+        let prime_counts = (1..=levels.len()).map(|end| levels[..end].iter().map(Vec::len).sum()).collect();
+        let mut checked = Checked { spec, q, p, prime_counts, scales, digit_bits, hash: [0; 32] };
+        checked.hash = checked.fingerprint();
+        Ok(Self(Arc::new(checked)))
+    }
+
+    /// What these parameters were made from.
+    pub fn spec(&self) -> &ParamsSpec {
+        &self.0.spec
+    }
+
+    /// What messages call this set.
+    pub fn name(&self) -> &str {
+        &self.0.spec.name
+    }
+
+    /// log₂ of the ring's degree N.
+    pub fn log_n(&self) -> u32 {
+        self.0.spec.log_n
+    }
+
+    /// The most values that a ciphertext holds: N/2.
+    pub fn slots(&self) -> usize {
+        1 << (self.log_n() - 1)
+    }
+
+    /// The level of a fresh ciphertext. With bootstrapping, that includes the levels which a bootstrap spends.
+    pub fn levels(&self) -> usize {
+        self.top() - self.floor()
+    }
+
+    /// The level of a ciphertext that has just been bootstrapped, if this set can bootstrap.
+    pub fn levels_after_bootstrap(&self) -> Option<usize> {
+        self.0.spec.bootstrap.as_ref().map(|_| self.0.spec.levels)
+    }
+
+    /// The exact scale of every ciphertext at `level`, or at the top level if `level` is higher.
+    pub fn scale(&self, level: usize) -> f64 {
+        self.scale_at(self.height_of(level))
+    }
+
+    /// The largest magnitude that a value may have: what level 0 still holds.
+    pub fn max_value(&self) -> f64 {
+        (log2_product(self.primes_at(self.floor())).min(120.0) - 1.01).exp2() / self.scale(0)
+    }
+
+    /// The primes of the base and then of each level, bottom first, with those that bootstrapping keeps.
+    pub fn chain(&self) -> impl ExactSizeIterator<Item = &[u64]> {
+        (0..self.top() + 1).map(|height| self.primes_spent_at(height))
+    }
+
+    /// The primes of P, the extra modulus of key switching.
+    pub fn special_primes(&self) -> &[u64] {
+        &self.0.p
+    }
+
+    /// The digits of a key switch at the top level.
+    pub fn digits(&self) -> usize {
+        self.gadget(self.top()).digits.len()
+    }
+
+    /// log₂ of the modulus Q of a fresh ciphertext.
+    pub fn log_q(&self) -> f64 {
+        log2_product(&self.0.q)
+    }
+
+    /// log₂ of the modulus QP of the largest key. This is what security depends on.
+    pub fn log_qp(&self) -> f64 {
+        self.log_q() + log2_product(&self.0.p)
+    }
+
+    /// What the published tables say of this set.
+    pub fn security(&self) -> Security {
+        let sparse = self.0.spec.bootstrap.as_ref().map(|bootstrap| {
+            let special = &self.0.p[..self.gadget(0).special_primes];
+            (bootstrap.sparse_weight, log2_product(self.primes_at(0)) + log2_product(special))
+        });
+        Security::assess(self.log_n(), self.0.spec.security_bits, self.log_qp(), sparse)
+    }
+
+    /// log₂ of the chance that one bootstrap of `slots` slots fails, if this set can bootstrap.
+    pub fn log2_bootstrap_failure(&self, slots: usize) -> Option<f64> {
+        let bootstrap = self.0.spec.bootstrap.as_ref()?;
+        Some(security::log2_failure_probability(bootstrap.sparse_weight, bootstrap.range, slots.saturating_mul(2)))
+    }
+
+    /// A hash of all that keys and ciphertexts depend on. The name is no part of it.
+    pub fn hash(&self) -> [u8; 32] {
+        self.0.hash
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        1 << self.log_n()
+    }
+
+    pub(crate) fn check_slots(&self, slots: usize) -> Result<()> {
+        if !slots.is_power_of_two() || slots > self.slots() {
+            return Err(Error::InvalidSlots { slots, max: self.slots() });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn bootstrap(&self) -> Result<&BootstrapSpec> {
+        self.0.spec.bootstrap.as_ref().ok_or_else(|| Error::NotBootstrappable { params: self.name().to_owned() })
+    }
+
+    /// The height of level 0.
+    pub(crate) fn floor(&self) -> usize {
+        self.0.spec.bootstrap.as_ref().map_or(0, |bootstrap| bootstrap.slots_to_coefficients.len())
+    }
+
+    /// The height of a fresh ciphertext.
+    pub(crate) fn top(&self) -> usize {
+        self.0.prime_counts.len() - 1
+    }
+
+    /// The height of `level`, or the top.
+    pub(crate) fn height_of(&self, level: usize) -> usize {
+        self.floor() + level.min(self.levels())
+    }
+
+    pub(crate) fn level_of(&self, height: usize) -> usize {
+        height.saturating_sub(self.floor())
+    }
+
+    pub(crate) fn scale_at(&self, height: usize) -> f64 {
+        self.0.scales[height]
+    }
+
+    /// The scale of a sum of products at `height`: what a rescale turns into the scale of the height below.
+    pub(crate) fn product_scale_at(&self, height: usize) -> f64 {
+        self.primes_spent_at(height).iter().fold(self.scale_at(height - 1), |scale, &prime| scale * prime as f64)
+    }
+
+    /// The primes of a ciphertext at `height`.
+    pub(crate) fn primes_at(&self, height: usize) -> &[u64] {
+        &self.0.q[..self.0.prime_counts[height]]
+    }
+
+    fn primes_spent_at(&self, height: usize) -> &[u64] {
+        &self.primes_at(height)[height.checked_sub(1).map_or(0, |below| self.0.prime_counts[below])..]
+    }
+
+    /// The cheapest shape for a key that serves up to `height`. A low key does better with only a part of P.
+    pub(crate) fn gadget(&self, height: usize) -> Gadget {
+        let (q, p) = (self.primes_at(height), &self.0.p);
+        let whole = Gadget::new(q, self.0.digit_bits, p.len());
+        let parts = (1..p.len()).filter(|_| height < self.top()).filter_map(|count| {
+            let bits = log2_product(&p[..count]) - MARGIN_BITS;
+            q.iter().all(|&prime| log2_product(&[prime]) <= bits).then(|| Gadget::new(q, bits, count))
+        });
+        parts.fold(whole, |best, next| if next.cost(q, p) < best.cost(q, p) { next } else { best })
+    }
+}
+
+impl Checked {
+    fn fingerprint(&self) -> [u8; 32] {
+        let sizes = vec![self.spec.log_n.into(), self.spec.scale_bits.into(), self.spec.levels as u64];
+        let counts = self.prime_counts.iter().map(|&count| count as u64).collect();
+        let bootstrap = self.spec.bootstrap.as_ref().map_or(Vec::new(), |spec| {
+            let (first, range) = (spec.slots_to_coefficients.len(), spec.range as usize);
+            [first, spec.sparse_weight, range, spec.degree, spec.double_angles].map(|field| field as u64).to_vec()
+        });
+        let mut hasher = blake3::Hasher::new_derive_key("lffr-ckks parameters");
+        for list in [&sizes, &counts, &self.q, &self.p, &bootstrap] {
+            for word in std::iter::once(&(list.len() as u64)).chain(list) {
+                hasher.update(&word.to_le_bytes());
+            }
+        }
+        hasher.finalize().into()
+    }
+}
+
+/// The primes of P, and the most bits that a digit may have.
+fn special_primes(spec: &ParamsSpec, q: &[u64], supply: PrimeSupply) -> Result<(Vec<u64>, f64)> {
+    if let Some(given) = &spec.primes {
+        let has = log2_product(&given.p);
+        let needs = gadget::digit_bits(q, spec.digits.unwrap_or(q.len()));
+        if has + 2.0 < needs {
+            return Err(Error::InvalidParams(format!(
+                "`p` has {has:.0} bits, less than a digit's {needs}; add a prime to it, or use more digits"
+            )));
+        }
+        return Ok((given.p.clone(), if spec.digits.is_some() { needs } else { needs.max(has - MARGIN_BITS) }));
+    }
+    let with_digits = |digits| {
+        let bits = gadget::digit_bits(q, digits);
+        Ok((supply.clone().take((bits + MARGIN_BITS) as u32)?, bits))
+    };
+    if let Some(digits) = spec.digits {
+        return with_digits(digits);
+    }
+    // Of the secure digit counts, the fastest. If none is secure, the one with the smallest P, for a truthful error.
+    let room = Security::dense_limit(spec.log_n, spec.security_bits).map_or(0.0, f64::from) - log2_product(q);
+    let secure = (1..=q.len()).filter(|&digits| gadget::digit_bits(q, digits) + MARGIN_BITS <= room);
+    let cost = |(p, bits): &(Vec<u64>, f64)| Gadget::new(q, *bits, p.len()).cost(q, p);
+    let candidates = secure.take(4).map(with_digits).collect::<Result<Vec<_>>>()?;
+    candidates.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or_else(|| with_digits(q.len()), Ok)
+}

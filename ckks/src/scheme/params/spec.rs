@@ -1,0 +1,200 @@
+//! Parameters as a person writes them, before any check.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// Editable parameters, the same as a parameter file. [`Params::new`](super::Params::new) checks them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ParamsSpec {
+    /// What messages call this set.
+    #[serde(default = "custom")]
+    pub name: String,
+    /// The ring has degree N = 2^`log_n`, and a ciphertext up to N/2 slots.
+    pub log_n: u32,
+    /// Values are kept as multiples of about 2^-`scale_bits`. Each level takes this many bits of the modulus.
+    pub scale_bits: u32,
+    /// The part of the modulus that is never spent. Its excess over `scale_bits` is the room for a value's size.
+    pub base_bits: u32,
+    /// The depth of products; with bootstrapping, the depth between two bootstraps.
+    pub levels: usize,
+    /// The pieces that key switching cuts the modulus into. More digits need a smaller extra modulus P, and larger
+    /// keys. The default is the fastest secure count.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digits: Option<usize>,
+    /// The security to insist on: 128, 192 or 256 bits.
+    #[serde(default = "default_security")]
+    pub security_bits: u32,
+    /// The levels and the approximation that bootstrapping uses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bootstrap: Option<BootstrapSpec>,
+    /// The primes outright, in place of those that follow from the sizes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub primes: Option<PrimesSpec>,
+}
+
+/// The layout of bootstrapping. From the bottom, the modulus holds the base, `slots_to_coefficients`, the ordinary
+/// levels, the modular reduction, and `coefficients_to_slots`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+pub struct BootstrapSpec {
+    /// The bits of each level of the transform that comes first. More levels make each one cheaper.
+    pub slots_to_coefficients: Vec<u32>,
+    /// The bits of each level of the modular reduction. They set the precision.
+    pub reduction_bits: u32,
+    /// The bits of each level of the transform that follows the modulus raise.
+    pub coefficients_to_slots: Vec<u32>,
+    /// The non-zero coefficients of the secret that is used around the modulus raise.
+    pub sparse_weight: usize,
+    /// The reduction removes multiples of the base modulus from −`range` to `range`.
+    pub range: u32,
+    /// The degree of the polynomial that stands for the cosine. It is even.
+    pub degree: usize,
+    /// How often the cosine's angle is doubled afterwards.
+    pub double_angles: usize,
+}
+
+/// Primes given outright.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PrimesSpec {
+    /// The primes of the base and then of each level, bottom first: `[[base], [level 1], ...]`.
+    pub q: Vec<Vec<u64>>,
+    /// The extra primes of key switching.
+    pub p: Vec<u64>,
+}
+
+fn custom() -> String {
+    "custom".to_owned()
+}
+
+fn default_security() -> u32 {
+    128
+}
+
+impl ParamsSpec {
+    /// A set without bootstrapping, with 20 bits of room above the scale.
+    pub fn new(log_n: u32, scale_bits: u32, levels: usize) -> Self {
+        Self {
+            name: custom(),
+            log_n,
+            scale_bits,
+            base_bits: scale_bits.saturating_add(20),
+            levels,
+            digits: None,
+            security_bits: default_security(),
+            bootstrap: None,
+            primes: None,
+        }
+    }
+
+    /// The names that [`Self::preset`] knows.
+    pub fn preset_names() -> impl Iterator<Item = &'static str> {
+        lffr_params::PRESETS.iter().map(|&(name, _)| name)
+    }
+
+    /// A preset, to edit.
+    pub fn preset(name: &str) -> Result<Self> {
+        match lffr_params::PRESETS.iter().find(|&&(preset, _)| preset == name) {
+            Some((_, text)) => Self::from_toml(text),
+            None => Err(Error::UnknownPreset {
+                name: name.escape_debug().to_string(),
+                known: Self::preset_names().collect::<Vec<_>>().join(", "),
+            }),
+        }
+    }
+
+    /// Reads a parameter file's text. A misspelt key is an error.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        toml::from_str(text).map_err(|error| Error::InvalidParams(error.to_string().trim_end().to_owned()))
+    }
+
+    /// The text of a parameter file.
+    pub fn to_toml(&self) -> Result<String> {
+        toml::to_string(self).map_err(|error| Error::InvalidParams(error.to_string()))
+    }
+
+    /// Refuses sizes that make no sense, before any prime is sought.
+    pub(super) fn check(&self) -> Result<()> {
+        if self.name.len() > 64 || self.name.chars().any(char::is_control) {
+            return Err(Error::InvalidParams("`name` must be at most 64 bytes of printable text".to_owned()));
+        }
+        within("log_n", self.log_n, 10, 17)?;
+        within("scale_bits", self.scale_bits, 20, 60)?;
+        within("base_bits", self.base_bits, self.scale_bits + 2, 120)?;
+        within("levels", self.levels, 0, 160)?;
+        within("digits", self.digits.unwrap_or(1), 1, 256)?;
+        if ![128, 192, 256].contains(&self.security_bits) {
+            return Err(Error::InvalidParams(format!(
+                "`security_bits` is {}; use 128, 192 or 256",
+                self.security_bits
+            )));
+        }
+        let Some(bootstrap) = &self.bootstrap else { return Ok(()) };
+        if self.security_bits > 128 {
+            let reason = "bootstrapping's sparse secret is only known to give 128 bits; lower `security_bits`";
+            return Err(Error::InvalidParams(reason.to_owned()));
+        }
+        for (name, levels) in [
+            ("slots_to_coefficients", &bootstrap.slots_to_coefficients),
+            ("coefficients_to_slots", &bootstrap.coefficients_to_slots),
+        ] {
+            // One level's matrix has up to 2^(stages + 1) diagonals; past 2⁹ they would not fit in memory.
+            within(&format!("the length of {name}"), levels.len(), 2, 8)?;
+            levels.iter().try_for_each(|&bits| within(&format!("a level of {name}"), bits, 25, 60))?;
+        }
+        within("reduction_bits", bootstrap.reduction_bits, self.scale_bits.max(40), 60)?;
+        within("base_bits, with bootstrapping,", self.base_bits, 40, bootstrap.reduction_bits + 2)?;
+        within("sparse_weight", bootstrap.sparse_weight, 2, 512)?;
+        within("range", bootstrap.range, 2, 256)?;
+        within("degree", bootstrap.degree, 4, 510)?;
+        within("double_angles", bootstrap.double_angles, 0, 6)
+    }
+
+    /// The bits of the base and of each level, bottom first.
+    pub(super) fn level_bits(&self) -> Vec<u32> {
+        let ordinary = vec![self.scale_bits; self.levels];
+        let Some(bootstrap) = &self.bootstrap else { return [vec![self.base_bits], ordinary].concat() };
+        let reduction = vec![bootstrap.reduction_bits; bootstrap.reduction_levels()];
+        [
+            &[self.base_bits][..],
+            &bootstrap.slots_to_coefficients,
+            &ordinary,
+            &reduction,
+            &bootstrap.coefficients_to_slots,
+        ]
+        .concat()
+    }
+}
+
+fn within<T: PartialOrd + std::fmt::Display>(name: &str, value: T, low: T, high: T) -> Result<()> {
+    if value < low || value > high {
+        return Err(Error::InvalidParams(format!("{name} is {value}; use {low} to {high}")));
+    }
+    Ok(())
+}
+
+impl Default for BootstrapSpec {
+    fn default() -> Self {
+        Self {
+            slots_to_coefficients: vec![30; 3],
+            reduction_bits: 50,
+            coefficients_to_slots: vec![50; 3],
+            sparse_weight: 32,
+            range: 16,
+            degree: 54,
+            double_angles: 2,
+        }
+    }
+}
+
+impl BootstrapSpec {
+    /// The levels that the modular reduction takes.
+    pub fn reduction_levels(&self) -> usize {
+        (self.degree + 1).next_power_of_two().ilog2() as usize + self.double_angles
+    }
+}
