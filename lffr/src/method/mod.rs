@@ -1,0 +1,15 @@
+//! The mathematics that training shares, whether on plain numbers or on ciphertexts. See `docs/method.md`.
+
+mod batches;
+mod bound;
+mod scaling;
+mod schedule;
+mod sigmoid;
+
+pub(crate) use batches::{batches, shuffled};
+pub(crate) use bound::{row_sums, step_sizes};
+pub(crate) use scaling::{Extent, Scaling};
+pub(crate) use sigmoid::sigmoid;
+
+/// A run has diverged once any |xᵀw| passes this.
+pub(crate) const Z_LIMIT: f64 = 64.0;

@@ -1,0 +1,41 @@
+//! The constants that change from one iteration to the next. None depends on the data.
+
+use crate::{Optimizer, settings::Training};
+
+/// Each batch pulls towards its own optimum, and full momentum would amplify that without end.
+const MINI_BATCH_MOMENTUM: f64 = 0.9;
+const OVER_RELAXED_RATE: f64 = 1.9;
+/// Where an over-relaxed round leaves an eigenvalue of 1: 1.9 · (2 − 1.9).
+const LOWEST_EIGENVALUE: f64 = 0.19;
+
+impl Training {
+    /// The momentum m of each step, in V = W′ + m · (W′ − W). It is 0 for `sfh`, and in the first step of `nag`.
+    pub(crate) fn momenta(&self, batches: usize) -> impl Iterator<Item = f64> + use<> {
+        let cap = match self.optimizer {
+            Optimizer::Nag if batches > 1 => MINI_BATCH_MOMENTUM,
+            Optimizer::Nag => 1.0,
+            _ => 0.0,
+        };
+        (0..self.iterations).scan(1.0_f64, move |alpha, _| {
+            let next = (1.0 + (1.0 + 4.0 * *alpha * *alpha).sqrt()) / 2.0;
+            Some(((std::mem::replace(alpha, next) - 1.0) / next).min(cap))
+        })
+    }
+
+    /// The rate r of each round of `doubling`, in [A | b] ← r(2I − rA)[A | b].
+    ///
+    /// Over-relaxed rounds lift the small eigenvalues by 3.8 each; the last four close [0.19, 1] onto 1.
+    pub(crate) fn doubling_rates(&self) -> Vec<f64> {
+        if self.doubles_plainly() {
+            return vec![1.0; self.iterations];
+        }
+        let mut rates = vec![OVER_RELAXED_RATE; self.iterations.saturating_sub(4)];
+        let mut lowest = LOWEST_EIGENVALUE;
+        for _ in 0..3 {
+            rates.push(2.0 / (1.0 + lowest));
+            lowest = 4.0 * lowest / (1.0 + lowest).powi(2);
+        }
+        rates.push(1.0);
+        rates
+    }
+}

@@ -1,0 +1,80 @@
+//! The logistic function, and the polynomials that stand in for it under encryption.
+
+use std::{f64::consts::PI, sync::LazyLock};
+
+use super::Z_LIMIT;
+use crate::Sigmoid;
+
+const CUBIC_LIMIT: f64 = 5.0;
+const WIDE_TERMS: usize = 128;
+
+/// The paper's 0.5 + 0.19824z − 0.004465z³, rewritten with t³ = (3T₁ + T₃)/4 for t = z/5.
+const CUBIC: [f64; 4] = {
+    let (linear, cubic) = (0.19824 * CUBIC_LIMIT, -0.004465 * CUBIC_LIMIT * CUBIC_LIMIT * CUBIC_LIMIT);
+    [0.5, linear + 0.75 * cubic, 0.0, 0.25 * cubic]
+};
+
+/// σ − ½ is odd, so of the even terms only the constant is not zero.
+static WIDE: LazyLock<[f64; WIDE_TERMS]> = LazyLock::new(|| {
+    let angles = || (0..WIDE_TERMS).map(|node| PI * (node as f64 + 0.5) / WIDE_TERMS as f64);
+    std::array::from_fn(|degree| match degree {
+        0 => 0.5,
+        _ if degree % 2 == 0 => 0.0,
+        _ => {
+            let sum: f64 = angles().map(|angle| sigmoid(Z_LIMIT * angle.cos()) * (degree as f64 * angle).cos()).sum();
+            2.0 * sum / WIDE_TERMS as f64
+        }
+    })
+});
+
+/// σ(z) = 1 / (1 + e⁻ᶻ).
+pub(crate) fn sigmoid(z: f64) -> f64 {
+    0.5 + 0.5 * (z / 2.0).tanh()
+}
+
+impl Sigmoid {
+    /// The polynomial follows σ on [−limit, limit].
+    pub(crate) fn limit(self) -> f64 {
+        match self {
+            Self::Wide => Z_LIMIT,
+            Self::Cubic => CUBIC_LIMIT,
+        }
+    }
+
+    /// The cₖ of Σ cₖ Tₖ(z / limit), with c₀ counted whole.
+    pub(crate) fn chebyshev(self) -> &'static [f64] {
+        match self {
+            Self::Wide => &*WIDE,
+            Self::Cubic => &CUBIC,
+        }
+    }
+
+    /// The polynomial at `z`, by Clenshaw's recurrence over the odd terms: Tₖ₊₂ = 2T₂Tₖ − Tₖ₋₂.
+    pub(crate) fn at(self, z: f64) -> f64 {
+        let t = z / self.limit();
+        let twice_t2 = 4.0 * t * t - 2.0;
+        let terms = self.chebyshev();
+        let (last, before) =
+            terms.rchunks(2).fold((0.0, 0.0), |(last, before), pair| (pair[1] - before + twice_t2 * last, last));
+        terms[0] + t * (last - before)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_wide_polynomial_is_within_0_0012_of_the_sigmoid() {
+        for z in (-6400..=6400).map(|step| f64::from(step) / 100.0) {
+            assert!((Sigmoid::Wide.at(z) - 1.0 / (1.0 + (-z).exp())).abs() < 0.0012, "at {z}");
+        }
+    }
+
+    #[test]
+    fn the_cubic_is_the_papers() {
+        for z in [-9.0, -1.0, 0.0, 0.3, 5.0, 40.0_f64] {
+            assert!((Sigmoid::Cubic.at(z) - (0.5 + 0.19824 * z - 0.004465 * z.powi(3))).abs() < 1e-12);
+        }
+    }
+}

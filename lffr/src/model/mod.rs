@@ -1,0 +1,161 @@
+//! A trained model, and its predictions.
+
+mod file;
+mod metrics;
+
+use ndarray::{Array2, ArrayView2, s};
+
+pub use metrics::Metrics;
+
+use crate::{
+    Algorithm, Error, Result, Table,
+    method::Scaling,
+    schema::{Outside, Schema},
+    settings::Training,
+};
+
+/// Trained weights, with the columns and the scaling that give them their meaning.
+///
+/// A model comes from [`Regression`](crate::Regression), or from a file.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Model {
+    schema: Schema,
+    scaling: Scaling,
+    /// (1 + d) × c, fitted to T.
+    trained: Array2<f64>,
+}
+
+impl Model {
+    /// The model whose `trained` weights, (1 + d) × c, were fitted to the T of [`Schema::encode`].
+    pub(crate) fn new(schema: Schema, scaling: Scaling, mut trained: Array2<f64>) -> Result<Self> {
+        let terms = schema.terms();
+        let shape = (1 + terms.len(), schema.targets.len());
+        if trained.dim() != shape {
+            let (rows, columns) = trained.dim();
+            let cause = format!("there are {rows} × {columns} weights, and the columns need {} × {}", shape.0, shape.1);
+            return Err(Error::input(cause).with_help("use weights and columns from the same training"));
+        }
+        if !trained.iter().all(|weight| weight.is_finite()) {
+            return Err(Error::diverged("a weight is not finite"));
+        }
+        // Under encryption, the weight of a column of zeros holds nothing but noise.
+        for (row, _) in terms.iter().enumerate().filter(|(_, (_, extent))| extent.is_constant()) {
+            trained.row_mut(1 + row).fill(0.0);
+        }
+        Ok(Self { schema, scaling, trained })
+    }
+
+    pub(crate) fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    pub(crate) fn scaling(&self) -> Scaling {
+        self.scaling
+    }
+
+    /// The weights as training sees them, if `training` can go on from them.
+    pub(crate) fn warm_start(&self, training: &Training) -> Result<ArrayView2<'_, f64>> {
+        if !training.optimizer.descends() {
+            return Err(Error::usage(format!("`{}` has no warm start", training.optimizer))
+                .with_help("use `--optimizer nag` or `--optimizer sfh`, or leave out `--warm-start`"));
+        }
+        if training.scaling != self.scaling {
+            let Scaling { algorithm, gamma, feature_range, target_range } = self.scaling;
+            return Err(Error::usage("the warm start was trained with another algorithm or scaling").with_help(
+                format!(
+                    "it has `--algorithm {algorithm} --gamma {gamma} --feature-range {feature_range} --target-range \
+                 {target_range}`; leave these flags out to keep them"
+                ),
+            ));
+        }
+        Ok(self.trained.view())
+    }
+
+    /// The algorithm that trained it.
+    pub fn algorithm(&self) -> Algorithm {
+        self.scaling.algorithm
+    }
+
+    /// The features' names. A text column gives one feature, `column=category`, for each category but its first.
+    pub fn features(&self) -> Vec<String> {
+        self.schema.terms().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// The targets' names.
+    pub fn targets(&self) -> Vec<String> {
+        self.schema.targets.iter().map(|target| target.name.clone()).collect()
+    }
+
+    /// The weights on the scaled features: a column for each target, with the intercept in row 0.
+    pub fn weights(&self) -> Array2<f64> {
+        let mut weights = self.trained.clone();
+        for (mut column, target) in weights.columns_mut().into_iter().zip(&self.schema.targets) {
+            column *= self.scaling.weight_unit(target.extent);
+        }
+        weights
+    }
+
+    /// The same shape as [`Model::weights`], in the data's own units. Only `linear` and `normalized` have them.
+    pub fn coefficients(&self) -> Option<Array2<f64>> {
+        if !matches!(self.algorithm(), Algorithm::Linear | Algorithm::Normalized) {
+            return None;
+        }
+        let (terms, scaling) = (self.schema.terms(), self.scaling);
+        let mut coefficients = self.trained.clone();
+        for (mut column, target) in coefficients.columns_mut().into_iter().zip(&self.schema.targets) {
+            let predict = |z| scaling.prediction(target.extent, z);
+            let gain = predict(1.0) - predict(0.0);
+            let mut z_at_origin = column[0];
+            for (weight, &(_, extent)) in column.slice_mut(s![1..]).iter_mut().zip(&terms) {
+                z_at_origin += *weight * scaling.feature(extent, 0.0);
+                *weight *= gain * (1.0 - scaling.feature(extent, extent.min)) / extent.span();
+            }
+            column[0] = predict(z_at_origin);
+        }
+        Some(coefficients)
+    }
+
+    /// Predictions for rows of raw features, in the order of training. NaN marks a missing cell.
+    pub fn predict(&self, features: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let expected = self.schema.features.len();
+        if features.ncols() != expected {
+            return Err(Error::usage(format!(
+                "the rows have {} columns, and the model takes {expected}",
+                features.ncols()
+            ))
+            .with_help("give the features as in training, without the targets"));
+        }
+        let names = self.schema.features.iter().map(|feature| feature.name.clone());
+        self.predict_table(&Table::from_columns(names.zip(features.columns())))
+    }
+
+    /// Predictions for every row of a table. Columns are matched by name, and targets need not be there.
+    pub fn predict_table(&self, table: &Table) -> Result<Array2<f64>> {
+        self.predict_noting(table, &mut Vec::new())
+    }
+
+    pub(crate) fn predict_noting(&self, table: &Table, notices: &mut Vec<String>) -> Result<Array2<f64>> {
+        Ok(self.predict_scaled(self.schema.encode_features(table, self.scaling, Outside::Allow, notices)?.view()))
+    }
+
+    /// Predictions for the rows of a scaled X.
+    pub(crate) fn predict_scaled(&self, x: ArrayView2<f64>) -> Array2<f64> {
+        self.schema.predictions(self.scaling, x.dot(&self.trained))
+    }
+
+    /// Each target's error on the rows of a table that have every target.
+    pub fn evaluate(&self, table: &Table) -> Result<Vec<Metrics>> {
+        let (x, y) = self.schema.encode_for_scoring(table, self.scaling, Outside::Allow, &mut Vec::new())?;
+        Ok(Metrics::of_columns(self.predict_scaled(x.view()).view(), y.view()))
+    }
+}
+
+impl Schema {
+    /// Predictions in the targets' own units, from Z = XW with W as trained.
+    pub(crate) fn predictions(&self, scaling: Scaling, mut z: Array2<f64>) -> Array2<f64> {
+        for (mut column, target) in z.columns_mut().into_iter().zip(&self.targets) {
+            column.mapv_inplace(|z| scaling.prediction(target.extent, z));
+        }
+        z
+    }
+}

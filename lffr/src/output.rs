@@ -1,0 +1,114 @@
+//! Files that appear whole or not at all.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use tempfile::TempPath;
+
+use crate::{Error, Result};
+
+/// A file being written beside its destination. Dropped before [`OutputFile::finish`], it leaves nothing behind.
+pub(crate) struct OutputFile {
+    writer: BufWriter<File>,
+    /// `None` for a device or a pipe, which is written in place.
+    temporary: Option<TempPath>,
+    path: PathBuf,
+    secret: bool,
+}
+
+impl OutputFile {
+    /// A file that replaces whatever is at `path`.
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::open(path, false).map_err(|error| Error::io("write", path, &error))
+    }
+
+    /// A file that only its owner can read, and that never replaces another.
+    pub fn create_secret(path: &Path) -> Result<Self> {
+        Self::open(path, true).map_err(|error| Error::io("write", path, &error))
+    }
+
+    fn open(path: &Path, secret: bool) -> io::Result<Self> {
+        let existing = fs::metadata(path).ok();
+        if secret && existing.is_some() {
+            return Err(io::Error::new(io::ErrorKind::AlreadyExists, "it exists, and a secret is never overwritten"));
+        }
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            let writer = BufWriter::new(File::options().write(true).open(path)?);
+            return Ok(Self { writer, temporary: None, path: path.into(), secret });
+        }
+        // Through a link, it is the file linked to that is replaced.
+        let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if secret { 0o600 } else { 0o666 });
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".lffr-").make_in(folder, |name| options.open(name))?.into_parts();
+        if let Some(metadata) = existing {
+            file.set_permissions(metadata.permissions())?;
+        }
+        // A secret is not buffered, since the buffer would not be wiped.
+        let writer = BufWriter::with_capacity(if secret { 0 } else { 1 << 16 }, file);
+        Ok(Self { writer, temporary: Some(temporary), path, secret })
+    }
+
+    /// Writes `bytes` as the whole file.
+    pub fn finish_with(mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).map_err(|error| Error::io("write", &self.path, &error))?;
+        self.finish()
+    }
+
+    /// Flushes the file to disk and gives it its name.
+    pub fn finish(self) -> Result<()> {
+        let Self { writer, temporary, path, secret } = self;
+        let commit = || -> io::Result<()> {
+            let file = writer.into_inner()?;
+            let Some(temporary) = temporary else { return Ok(()) };
+            file.sync_all()?;
+            Ok(if secret { temporary.persist_noclobber(&path) } else { temporary.persist(&path) }?)
+        };
+        commit().map_err(|error| Error::io("write", &path, &error))
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unfinished_file_leaves_the_old_one_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.json");
+        OutputFile::create(&path).unwrap().finish_with(b"old").unwrap();
+        OutputFile::create(&path).unwrap().write_all(&[0; 100_000]).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_secret_is_private_and_never_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("secret.key");
+        let (first, second) = (OutputFile::create_secret(&path).unwrap(), OutputFile::create_secret(&path).unwrap());
+        first.finish_with(b"first").unwrap();
+        assert!(second.finish_with(b"second").is_err());
+        assert!(OutputFile::create_secret(&path).is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"first");
+        #[cfg(unix)]
+        assert_eq!(std::os::unix::fs::PermissionsExt::mode(&fs::metadata(&path).unwrap().permissions()) & 0o777, 0o600);
+    }
+}

@@ -1,0 +1,15 @@
+//! Telling whoever waits how a long run is going.
+
+/// Hears how a run is going. Every method does nothing by default, and `()` is the listener that ignores it all.
+pub trait Progress: Sync {
+    /// A phase of about `steps` equal steps begins, which ends the one before. `steps` is 0 if they are not known.
+    fn phase(&self, _name: &str, _steps: usize) {}
+
+    /// One step of the current phase is done. Any thread may say so.
+    fn step(&self) {}
+
+    /// A decision or a warning: one line, for a person.
+    fn notice(&self, _text: &str) {}
+}
+
+impl Progress for () {}

@@ -1,0 +1,124 @@
+//! Learning a schema from the training rows.
+
+use std::collections::BTreeMap;
+
+use super::{Feature, FeatureKind, Schema, Selection, Target, encode::complete_rows};
+use crate::{
+    Error, Result,
+    method::Extent,
+    table::{Column, Content, MOST_COLUMNS, Table},
+    text::{counted, listed},
+};
+
+const MOST_CATEGORIES: usize = 64;
+
+/// Why a column is no feature.
+enum LeftOut {
+    Empty,
+    Distinct { values: usize, cells: usize },
+}
+
+impl Schema {
+    /// The schema of `table`, from the rows that have every target. Each decision adds a line to `notices`.
+    pub fn learn(table: &Table, selection: &Selection, notices: &mut Vec<String>) -> Result<Self> {
+        let roles = selection.roles(table)?;
+        let columns = table.columns();
+        let values = roles.targets.iter().map(|&target| target_numbers(table, target)).collect::<Result<Vec<_>>>()?;
+        let rows = complete_rows(table, &values)?;
+        let target = |(&column, values): (&usize, &Vec<f64>)| Target {
+            name: columns[column].name.clone(),
+            extent: Extent::of(rows.iter().map(|&row| values[row])).unwrap_or(Extent::UNIT),
+        };
+        let mut schema = Self {
+            features: Vec::new(),
+            targets: roles.targets.iter().zip(&values).map(target).collect(),
+            order: columns.iter().map(|column| column.name.clone()).collect(),
+            empty: Vec::new(),
+        };
+
+        for &index in &roles.features {
+            let column = &columns[index];
+            let declared = column.nominal || roles.categorical.contains(&index);
+            let learned = match declared || column.content() == Content::Text {
+                true => categories(column, &rows, declared),
+                false => numbers(column, &table.numbers(index)?, &rows),
+            };
+            match learned {
+                Ok(feature) => schema.features.push(feature),
+                Err(LeftOut::Empty) => schema.empty.push(column.name.clone()),
+                Err(LeftOut::Distinct { values, cells }) => notices.push(format!(
+                    "left out the text column `{}`, which has {values} distinct values in {cells} cells",
+                    column.name
+                )),
+            }
+        }
+        schema.check_width().map_err(|error| error.within(table.source()))?;
+        notices.extend(schema.decisions());
+        Ok(schema)
+    }
+
+    fn check_width(&self) -> Result<()> {
+        match self.feature_count() {
+            0 if self.features.is_empty() => Err(Error::input("no column is left as a feature")
+                .with_help("check `--targets` and `--drop`; if the columns were not told apart, give `--delimiter`")),
+            count if count > MOST_COLUMNS => {
+                Err(Error::input(format!("the categories make {count} features, and the limit is {MOST_COLUMNS}"))
+                    .with_help("`--drop` the columns with the most categories"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn decisions(&self) -> Vec<String> {
+        let mut notices = Vec::new();
+        if !self.empty.is_empty() {
+            let names = listed(self.empty.iter().map(|name| format!("`{name}`")));
+            notices.push(format!("left out {}: {names}", counted(self.empty.len(), "empty column")));
+        }
+        let expanded = self.features.iter().filter_map(|feature| match &feature.kind {
+            FeatureKind::Category { categories, .. } => Some(format!("`{}` ({})", feature.name, categories.len())),
+            FeatureKind::Number { .. } => None,
+        });
+        let expanded: Vec<String> = expanded.collect();
+        if !expanded.is_empty() {
+            notices.push(format!("took {} as categories: {}", counted(expanded.len(), "column"), listed(expanded)));
+        }
+        notices
+    }
+}
+
+fn target_numbers(table: &Table, index: usize) -> Result<Vec<f64>> {
+    let column = &table.columns()[index];
+    if column.content() == Content::Text {
+        return Err(Error::input(format!("the target `{}` holds text, not numbers", column.name))
+            .with_help("name the columns to predict with `--targets`")
+            .within(table.source()));
+    }
+    table.numbers(index)
+}
+
+fn numbers(column: &Column, values: &[f64], rows: &[usize]) -> Result<Feature, LeftOut> {
+    let present = || rows.iter().map(|&row| values[row]).filter(|value| !value.is_nan());
+    let extent = Extent::of(present()).ok_or(LeftOut::Empty)?;
+    let count = present().count();
+    let fill = (present().sum::<f64>() / count as f64).clamp(extent.min, extent.max);
+    Ok(Feature { name: column.name.clone(), kind: FeatureKind::Number { extent, fill }, count: count as u64 })
+}
+
+/// Names, ids and dates are left out, unless the file or the user has `declared` them categories.
+fn categories(column: &Column, rows: &[usize], declared: bool) -> Result<Feature, LeftOut> {
+    let mut counts = BTreeMap::new();
+    for text in rows.iter().filter_map(|&row| column.text(row)) {
+        *counts.entry(text).or_insert(0_usize) += 1;
+    }
+    let (values, cells) = (counts.len(), counts.values().sum::<usize>());
+    if cells == 0 {
+        return Err(LeftOut::Empty);
+    }
+    if !declared && (values > MOST_CATEGORIES || 2 * values > cells) {
+        return Err(LeftOut::Distinct { values, cells });
+    }
+    let (categories, shares) =
+        counts.into_iter().map(|(text, count)| (text.into_owned(), count as f64 / cells as f64)).unzip();
+    Ok(Feature { name: column.name.clone(), kind: FeatureKind::Category { categories, shares }, count: cells as u64 })
+}

@@ -1,0 +1,70 @@
+//! A table's columns as training sees them: names, ranges, categories and the values for missing cells.
+
+mod encode;
+mod learn;
+mod merge;
+mod select;
+mod stored;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use encode::{Outside, Scaled};
+pub(crate) use select::{Selection, Targets};
+
+use crate::method::Extent;
+
+/// Everything needed to turn a table into X and T. In TOML it is a list of `[[features]]` and one of `[[targets]]`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "stored::StoredSchema", into = "stored::StoredSchema")]
+pub(crate) struct Schema {
+    pub features: Vec<Feature>,
+    pub targets: Vec<Target>,
+    /// Every column of the table that this was learned from, which names the columns of a table without a header.
+    order: Vec<String>,
+    /// Columns left out because they were empty, which another owner's table may fill.
+    empty: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Feature {
+    pub name: String,
+    pub kind: FeatureKind,
+    /// How many cells the mean was taken over: its weight in a merge.
+    count: u64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum FeatureKind {
+    /// One column of X. A missing cell takes `fill`.
+    Number { extent: Extent, fill: f64 },
+    /// One 0/1 column of X for each category but the first. A missing cell takes each category's share.
+    Category { categories: Vec<String>, shares: Vec<f64> },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Target {
+    pub name: String,
+    pub extent: Extent,
+}
+
+impl Schema {
+    /// d, the columns of X after the leading ones.
+    pub fn feature_count(&self) -> usize {
+        self.terms().len()
+    }
+
+    /// The name and extent of each column of X after the leading ones.
+    pub fn terms(&self) -> Vec<(String, Extent)> {
+        let terms_of = |feature: &Feature| match &feature.kind {
+            FeatureKind::Number { extent, .. } => vec![(feature.name.clone(), *extent)],
+            FeatureKind::Category { categories, .. } => {
+                categories[1..].iter().map(|category| (format!("{}={category}", feature.name), Extent::UNIT)).collect()
+            }
+        };
+        self.features.iter().flat_map(terms_of).collect()
+    }
+
+    pub fn target_names(&self) -> Vec<&str> {
+        self.targets.iter().map(|target| target.name.as_str()).collect()
+    }
+}

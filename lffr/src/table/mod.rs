@@ -1,0 +1,96 @@
+//! Files in, named columns out. `docs/tables.md` lists what is understood.
+
+mod column;
+mod decode;
+mod names;
+mod number;
+
+use ndarray::ArrayView1;
+
+pub(crate) use column::{Column, Content};
+pub(crate) use decode::read_text;
+
+use crate::{Error, Result, text::quoted};
+
+/// As many as a spreadsheet has.
+pub(crate) const MOST_COLUMNS: usize = 16_384;
+/// Squares of larger numbers, and so their errors, would soon overflow.
+pub(crate) const LARGEST_NUMBER: f64 = 1e150;
+
+/// Named columns of numbers or text, some of whose cells may be missing.
+#[derive(Debug, Clone)]
+pub struct Table {
+    source: String,
+    columns: Vec<Column>,
+    /// Each row's line in its file, from 1.
+    lines: Vec<usize>,
+    has_header: bool,
+    notices: Vec<String>,
+}
+
+impl Table {
+    /// A table of numbers, in which NaN marks a missing cell. The columns must be equally long.
+    pub(crate) fn from_columns<'a>(columns: impl IntoIterator<Item = (String, ArrayView1<'a, f64>)>) -> Self {
+        let columns: Vec<_> =
+            columns.into_iter().map(|(name, values)| Column::of_numbers(name, values.to_vec())).collect();
+        let lines = (1..=columns.first().map_or(0, Column::len)).collect();
+        Self { source: "the array".into(), columns, lines, has_header: true, notices: Vec::new() }
+    }
+
+    /// The number of rows, without the header.
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The columns' names. Without a header they are `column_1`, `column_2` and so on.
+    pub fn names(&self) -> Vec<&str> {
+        self.columns.iter().map(|column| column.name.as_str()).collect()
+    }
+
+    /// What reading the file decided, such as a title that it skipped: one line each, for a person.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// The given rows, in the given order.
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        Self {
+            source: self.source.clone(),
+            columns: self.columns.iter().map(|column| column.select(rows)).collect(),
+            lines: rows.iter().map(|&row| self.lines[row]).collect(),
+            has_header: self.has_header,
+            notices: Vec::new(),
+        }
+    }
+
+    pub(crate) fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub(crate) fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    pub(crate) fn has_header(&self) -> bool {
+        self.has_header
+    }
+
+    /// A column's numbers, with NaN for its missing cells.
+    pub(crate) fn numbers(&self, index: usize) -> Result<Vec<f64>> {
+        let column = &self.columns[index];
+        let number = |row| {
+            column.number(row).map_err(|fault| {
+                let (fault, help) = fault.explain(&column.text(row).unwrap_or_default());
+                self.cell_error(index, row, &fault).with_help(help)
+            })
+        };
+        (0..self.rows()).map(number).collect()
+    }
+
+    /// An error that gives a cell's line, column and content, and then `fault`.
+    pub(crate) fn cell_error(&self, index: usize, row: usize, fault: &str) -> Error {
+        let column = &self.columns[index];
+        let cell = quoted(&column.text(row).unwrap_or_default());
+        Error::input(format!("{}, line {}, column `{}`: {cell} {fault}", self.source, self.lines[row], column.name))
+    }
+}

@@ -1,0 +1,70 @@
+//! Finding a column by a name as someone typed it.
+
+use super::Table;
+use crate::{
+    Error, Result,
+    text::{listed, quoted},
+};
+
+/// How alike two names must be for one to be suggested in place of the other.
+const LIKENESS: f64 = 0.5;
+
+/// `name` without letter case, spacing and underscores.
+pub(super) fn folded(name: &str) -> String {
+    name.chars()
+        .filter(|&character| !character.is_whitespace() && character != '_')
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+impl Table {
+    /// The column of exactly this name, or else the only one that differs from it by letter case and spacing.
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        if let Some(exact) = self.columns.iter().position(|column| column.name == name.trim()) {
+            return Ok(exact);
+        }
+        let (names, wanted) = (self.names(), folded(name));
+        let alike: Vec<usize> = (0..names.len()).filter(|&index| folded(names[index]) == wanted).collect();
+        let error = match alike[..] {
+            [only] => return Ok(only),
+            [] => Error::input(format!("there is no column {}", quoted(name))).with_help(self.suggestion(&wanted)),
+            _ => Error::input(format!("{} fits several columns", quoted(name)))
+                .with_help(format!("spell it as one of {}", listed(alike.iter().map(|&index| quoted(names[index]))))),
+        };
+        Err(error.within(&self.source))
+    }
+
+    /// The columns in `lists` of names, each column once. Commas part the names, except where a name has one.
+    pub(crate) fn find_all(&self, lists: &[String]) -> Result<Vec<usize>> {
+        let most_parts = self.columns.iter().map(|column| column.name.split(',').count()).max().unwrap_or(1);
+        let mut found = Vec::new();
+        for list in lists {
+            let parts: Vec<&str> = list.split(',').filter(|part| !part.trim().is_empty()).collect();
+            let mut rest = &parts[..];
+            while let Some(first) = rest.first() {
+                let joined = |taken: usize| Some((self.find(&rest[..taken].join(",")).ok()?, taken));
+                let (column, taken) = match (2..=most_parts.min(rest.len())).rev().find_map(joined) {
+                    Some(longest) => longest,
+                    None => (self.find(first)?, 1),
+                };
+                if !found.contains(&column) {
+                    found.push(column);
+                }
+                rest = &rest[taken..];
+            }
+        }
+        Ok(found)
+    }
+
+    fn suggestion(&self, wanted: &str) -> String {
+        let likeness = |name: &str| match folded(name) {
+            name if name.starts_with(wanted) => 1.0,
+            name => strsim::normalized_damerau_levenshtein(&name.chars().take(200).collect::<String>(), wanted),
+        };
+        let scored = self.names().into_iter().rev().map(|name| (likeness(name), name));
+        match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((likeness, name)) if likeness >= LIKENESS => format!("did you mean {}?", quoted(name)),
+            _ => format!("the columns are {}", listed(self.names().into_iter().map(quoted))),
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Small pieces of wording for messages.
+
+const LONGEST_LIST: usize = 8;
+const LONGEST_QUOTE: usize = 60;
+
+/// "1 row", "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few items with commas between them, and how many more there are.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(LONGEST_LIST).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// A user's text in backticks, on one line and cut to a length that a message can carry.
+pub(crate) fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(LONGEST_QUOTE).collect();
+    format!("`{}{}`", printable(&start), if start.len() < text.len() { "…" } else { "" })
+}
+
+/// `text` with whatever would steer a terminal spelled out: escapes, line breaks and changes of direction.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            true => shown.extend(character.escape_default()),
+            false => shown.push(character),
+        }
+    }
+    shown
+}
