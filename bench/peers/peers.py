@@ -1,0 +1,98 @@
+"""The other libraries: how each is installed into the cache, and how it is run."""
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from measurement import HERE, Measurement, RunError, output_of
+
+# OpenFHE's wheels are each built for one Python.
+OPENFHE_WHEELS = {"3.10": "openfhe==1.6.1.0.22.4", "3.12": "openfhe==1.6.1.0.24.4"}
+LATTIGO_WHEEL = "orion-fhe==1.0.2"
+
+Command = list[str | Path]
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A library to compare with."""
+
+    name: str
+    jobs: tuple[str, ...]
+    # Given the cache and our back end, installs the peer and gives the command of its worker.
+    install: Callable[[Path, str], Command]
+
+    def measure(self, worker: Command, job: str, threads: Sequence[int]) -> list[Measurement]:
+        """Runs one job. A peer with no threads of its own answers for one thread only."""
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        first = str(threads[0])
+        lines = output_of(
+            [*worker, job, "--threads", *map(str, threads)],
+            OMP_NUM_THREADS=first,
+            GOMAXPROCS=first,
+            # Go collects garbage only when memory runs short, which is its fastest setting.
+            GOMEMLIMIT=str(memory * 7 // 10),
+        )
+        return [Measurement.of(json.loads(line)) for line in lines.splitlines() if line.startswith("{")]
+
+
+def find_python(version: str) -> Path | None:
+    """An interpreter of that version, from pyenv or the PATH."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    found = next(pyenv.glob(f"versions/{version}.*/bin/python"), None) or shutil.which(f"python{version}")
+    return Path(found) if found else None
+
+
+def wheel_worker(folder: Path, python: Path, wheel: str, script: str) -> Command:
+    """Installs a wheel and NumPy into an environment of their own, unless that has been done."""
+    inside, done = folder / "bin/python", folder / f"has-{wheel}"
+    if not done.exists():
+        output_of([python, "-m", "venv", "--clear", folder])
+        output_of([inside, "-m", "pip", "install", "--no-deps", "--only-binary", ":all:", "numpy", wheel])
+        done.touch()
+    return [inside, "-B", HERE / "workers" / script]
+
+
+def install_openfhe(cache: Path, _backend: str) -> Command:
+    """OpenFHE's own wheel."""
+    for version, wheel in OPENFHE_WHEELS.items():
+        if python := find_python(version):
+            return wheel_worker(cache / "openfhe", python, wheel, "time_openfhe.py")
+    raise RunError(f"its wheels need Python {' or '.join(OPENFHE_WHEELS)}; install one of them")
+
+
+def install_lattigo(cache: Path, _backend: str) -> Command:
+    """The build of Lattigo that Orion bundles, which needs no Go toolchain."""
+    python = next(filter(None, map(find_python, OPENFHE_WHEELS)), Path(sys.executable))
+    return wheel_worker(cache / "lattigo", python, LATTIGO_WHEEL, "time_lattigo.py")
+
+
+def crate_worker(cache: Path, name: str, features: str, *toolchain: str, **environment: str) -> Command:
+    """Builds a copy of one of the crates here, so that nothing is written into the checkout."""
+    folder = shutil.copytree(HERE / name, cache / name, dirs_exist_ok=True)
+    build: Command = ["cargo", *toolchain, "build", "--release", "--manifest-path", folder / "Cargo.toml"]
+    output_of([*build, "--target-dir", folder / "target", "--features", features], **environment)
+    return [folder / "target/release" / f"time-{name}"]
+
+
+def install_tfhe_ntt(cache: Path, backend: str) -> Command:
+    """tfhe-ntt, with its AVX-512 and IFMA code exactly when our back end has them."""
+    return crate_worker(cache, "tfhe-ntt", "avx512" if backend.startswith("avx512") else "")
+
+
+def install_poulpy(cache: Path, backend: str) -> Command:
+    """Poulpy, which needs nightly Rust and picks its instructions when it is compiled."""
+    has_ifma = backend.startswith("avx512") and "avx512ifma" in Path("/proc/cpuinfo").read_text()
+    return crate_worker(cache, "poulpy", "ifma" if has_ifma else "avx2", "+nightly", RUSTFLAGS="-C target-cpu=native")
+
+
+PEERS = {
+    "tfhe-ntt": Peer("tfhe-ntt", ("ntt",), install_tfhe_ntt),
+    "openfhe": Peer("OpenFHE", ("leveled", "bootstrap", "bootstrap-256", "training-step"), install_openfhe),
+    "lattigo": Peer("Lattigo", ("leveled", "bootstrap", "bootstrap-256"), install_lattigo),
+    "poulpy": Peer("Poulpy", ("bootstrap",), install_poulpy),
+}
