@@ -17,6 +17,9 @@ pub enum Error {
     #[error("these parameters are {0}; use a larger log_n, fewer levels or more digits, or ask for insecure ones")]
     Insecure(crate::Security),
 
+    #[error("no secure parameters meet all of these demands; {remedy}")]
+    Unattainable { remedy: String },
+
     #[error("{0}")]
     InvalidArgument(String),
 

@@ -9,4 +9,7 @@ mod simd;
 pub use bootstrap::Bootstrap;
 pub use error::{Error, Result};
 pub use num_complex::Complex64;
-pub use scheme::{BootstrapSpec, KeyId, KeyPlan, Params, ParamsSpec, PrimesSpec, Security, SlotArithmetic, Term};
+pub use scheme::{
+    BootstrapSpec, Forecast, KeyId, KeyPlan, Params, ParamsSpec, PrimesSpec, Requirements, Security, SlotArithmetic,
+    Term,
+};

@@ -8,4 +8,4 @@ mod params;
 pub use arithmetic::{SlotArithmetic, Term};
 pub use key_id::KeyId;
 pub use key_plan::KeyPlan;
-pub use params::{BootstrapSpec, Params, ParamsSpec, PrimesSpec, Security};
+pub use params::{BootstrapSpec, Forecast, Params, ParamsSpec, PrimesSpec, Requirements, Security};

@@ -1,7 +1,10 @@
 //! Parameters: what a person writes ([`ParamsSpec`]) and what has been checked ([`Params`]).
 
 mod chain;
+mod forecast;
 mod gadget;
+mod generate;
+mod noise;
 mod security;
 mod spec;
 
@@ -9,8 +12,10 @@ use std::sync::Arc;
 
 use chain::PrimeSupply;
 pub(crate) use chain::log2_product;
+pub use forecast::Forecast;
 pub(crate) use gadget::Gadget;
 use gadget::MARGIN_BITS;
+pub use generate::Requirements;
 pub use security::Security;
 pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};
 

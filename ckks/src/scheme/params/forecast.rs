@@ -1,0 +1,120 @@
+//! What a parameter set will give and cost, known before any key is made.
+
+use super::noise::{Noise, precision};
+use super::{Params, log2_product};
+use crate::{KeyPlan, Result};
+
+/// Forecasts of precision, size and time, from [`Params::forecast`].
+///
+/// A precision is −log₂ of the mean absolute error on values that are uniform in [-1, 1] and fill all slots. The worst
+/// slot has about four bits fewer. A size is that of the item in a file, without the file's header.
+///
+/// ```
+/// let params = ckks::Params::preset("n14")?;
+/// assert!(params.forecast().product_precision() > 27.0);
+/// assert!(params.forecast().ciphertext_bytes(0) < 250_000);
+/// # Ok::<(), ckks::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Forecast<'a> {
+    params: &'a Params,
+}
+
+impl Params {
+    /// What this set will give and cost.
+    pub fn forecast(&self) -> Forecast<'_> {
+        Forecast { params: self }
+    }
+}
+
+impl Forecast<'_> {
+    /// The precision of a fresh encryption under the public key.
+    pub fn fresh_precision(&self) -> f64 {
+        precision(self.noise(self.params.levels()).public_encryption())
+    }
+
+    /// The precision of a fresh encryption under the secret key.
+    pub fn secret_fresh_precision(&self) -> f64 {
+        precision(self.noise(self.params.levels()).secret_encryption())
+    }
+
+    /// The precision of a product of two fresh ciphertexts.
+    pub fn product_precision(&self) -> f64 {
+        let top = self.params.levels();
+        // Each operand's error is multiplied by the other's value, whose mean square is ⅓.
+        precision(2.0 / 3.0 * self.noise(top).public_encryption() + self.noise(top.saturating_sub(1)).division())
+    }
+
+    /// The precision of a rotation of a fresh ciphertext.
+    pub fn rotation_precision(&self) -> f64 {
+        let (params, noise) = (self.params, self.noise(self.params.levels()));
+        let (q, log_p) = (params.primes_at(params.top()), log2_product(params.special_primes()));
+        // A digit is lifted as a sum of one term for each of its primes, each as large as the digit.
+        let digits = params.gadget(params.top()).digits.into_iter();
+        let over_p = digits.map(|digit| digit.len() as f64 * (2.0 * (log2_product(&q[digit]) - log_p)).exp2()).sum();
+        precision(noise.public_encryption() + noise.division() + noise.key(over_p))
+    }
+
+    /// The precision at level 0 after `depth` products in a row, each with a fresh factor of size 1.
+    ///
+    /// Errors add up here. A circuit that multiplies them, as repeated squaring does, loses more.
+    pub fn precision_at_depth(&self, depth: usize) -> f64 {
+        let fresh = self.noise(self.params.levels()).public_encryption();
+        // A factor is first lowered to the product's level, which rounds it once more.
+        let roundings: f64 =
+            (0..depth).map(|level| self.noise(level).division() + self.noise(level + 1).division()).sum();
+        precision((depth + 1) as f64 * fresh + roundings)
+    }
+
+    /// The precision of one bootstrap of `slots` slots with a bound of 1, if this set can do that.
+    pub fn bootstrap_precision(&self, slots: usize) -> Option<f64> {
+        self.params.check_slots(slots).ok()?;
+        let noise = Noise { slots, ..self.noise(0) };
+        Some(precision(noise.bootstrap(self.params.bootstrap().ok()?)))
+    }
+
+    /// The size of a ciphertext at `level`.
+    pub fn ciphertext_bytes(&self, level: usize) -> u64 {
+        2 * self.packed(self.params.primes_at(self.params.height_of(level)))
+    }
+
+    /// The size of the public key.
+    pub fn public_key_bytes(&self) -> u64 {
+        self.packed(self.params.primes_at(self.params.top())) + self.packed(&self.params.special_primes()[..1])
+    }
+
+    /// The size of one key for products, a rotation or conjugation at up to `level`.
+    pub fn switching_key_bytes(&self, level: usize) -> u64 {
+        self.key_bytes_at(self.params.height_of(level))
+    }
+
+    /// The size of all keys of `plan`.
+    pub fn evaluation_key_bytes(&self, plan: &KeyPlan) -> Result<u64> {
+        let levels = plan.relinearization.iter().chain(&plan.conjugation).chain(plan.rotations.values());
+        Ok(levels.map(|&level| self.switching_key_bytes(level)).sum())
+    }
+
+    /// The time of a product or a rotation at `level`, in units that only serve to compare sets and levels.
+    ///
+    /// One unit is about one NTT of a 30-bit prime at N = 2¹⁶.
+    pub fn key_switch_cost(&self, level: usize) -> f64 {
+        let (params, height) = (self.params, self.params.height_of(level));
+        let size = params.degree() as f64 * f64::from(params.log_n()) / f64::from(16 << 16);
+        size * params.gadget(height).cost(params.primes_at(height), params.special_primes())
+    }
+
+    /// The random half of a key is only a seed, so a key is one polynomial for each digit.
+    fn key_bytes_at(&self, height: usize) -> u64 {
+        let gadget = self.params.gadget(height);
+        let special = &self.params.special_primes()[..gadget.special_primes];
+        gadget.digits.len() as u64 * (self.packed(self.params.primes_at(height)) + self.packed(special))
+    }
+
+    fn packed(&self, primes: &[u64]) -> u64 {
+        primes.iter().map(|prime| u64::from(prime.ilog2() + 1)).sum::<u64>() * self.params.degree() as u64 / 8
+    }
+
+    fn noise(&self, level: usize) -> Noise {
+        Noise { log_n: self.params.log_n(), slots: self.params.slots(), scale: self.params.scale(level) }
+    }
+}
