@@ -20,6 +20,9 @@ pub enum Error {
     #[error("no secure parameters meet all of these demands; {remedy}")]
     Unattainable { remedy: String },
 
+    #[error(transparent)]
+    File(#[from] crate::file::FileError),
+
     #[error("{0}")]
     InvalidArgument(String),
 

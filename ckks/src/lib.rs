@@ -2,6 +2,7 @@
 
 mod bootstrap;
 mod error;
+pub mod file;
 pub mod ring;
 mod scheme;
 mod simd;

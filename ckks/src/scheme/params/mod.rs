@@ -96,6 +96,16 @@ impl Params {
         &self.0.spec
     }
 
+    /// The same with the primes spelt out, so that it gives these parameters even if primes come to be chosen otherwise.
+    pub fn spec_with_primes(&self) -> ParamsSpec {
+        let mut spec = self.0.spec.clone();
+        if spec.primes.is_none() {
+            spec.primes = Some(PrimesSpec { q: self.chain().map(<[u64]>::to_vec).collect(), p: self.0.p.clone() });
+            spec.digits = Some(self.digits());
+        }
+        spec
+    }
+
     /// What messages call this set.
     pub fn name(&self) -> &str {
         &self.0.spec.name

@@ -128,6 +128,7 @@ impl ParamsSpec {
         within("base_bits", self.base_bits, self.scale_bits + 2, 120)?;
         within("levels", self.levels, 0, 160)?;
         within("digits", self.digits.unwrap_or(1), 1, 256)?;
+        within("the length of p", self.primes.as_ref().map_or(1, |primes| primes.p.len()), 1, 256)?;
         if ![128, 192, 256].contains(&self.security_bits) {
             return Err(Error::InvalidParams(format!(
                 "`security_bits` is {}; use 128, 192 or 256",

@@ -1,0 +1,123 @@
+//! A header and any sequence of items, written and read one at a time.
+
+use std::io::{Read, Seek, Write};
+
+use super::block::{BlockReader, BlockWriter};
+use super::error::malformed;
+use super::stream::{Sink, Source};
+use super::{FileError, Header};
+use crate::Result;
+
+/// The type of an item, as its blocks state it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tag {
+    End = 0,
+    Header = 1,
+    Bytes = 2,
+}
+
+/// Writes a file, item by item. It is whole only after [`finish`](Self::finish).
+pub struct Writer<W> {
+    blocks: BlockWriter<W>,
+    header: Header,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts a file. It writes in large pieces, so `output` needs no buffer.
+    pub fn new(output: W, header: &Header) -> Result<Self> {
+        let mut writer = Self { blocks: BlockWriter::new(output)?, header: header.clone() };
+        writer.item(Tag::Header, |sink| header.encode(sink))?;
+        Ok(writer)
+    }
+
+    /// Adds bytes of the caller's own, such as a description of the items that follow.
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.item(Tag::Bytes, |sink| sink.bytes(bytes))
+    }
+
+    /// Ends the file, and gives the output back.
+    pub fn finish(mut self) -> Result<W> {
+        self.blocks.write(Tag::End as u8, true, &[])?;
+        self.blocks.output.flush().map_err(FileError::from)?;
+        Ok(self.blocks.output)
+    }
+
+    fn item(&mut self, tag: Tag, encode: impl FnOnce(&mut Sink<'_>) -> Result<()>) -> Result<()> {
+        let mut write_block = |data: &[u8], last| Ok(self.blocks.write(tag as u8, last, data)?);
+        let mut sink = Sink::new(&mut write_block);
+        encode(&mut sink)?;
+        sink.finish()
+    }
+}
+
+/// Reads a file, item by item. An item has passed its checksum and all range checks by the time it is returned.
+pub struct Reader<R> {
+    blocks: BlockReader<R>,
+    header: Header,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads the header. It reads in large pieces, so `input` needs no buffer.
+    pub fn new(input: R) -> Result<Self> {
+        let mut blocks = BlockReader::new(input)?;
+        let header = read_item(&mut blocks, Tag::Header, Header::decode)?;
+        Ok(Self { blocks, header })
+    }
+
+    /// What the file says of itself.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The version of the file's format.
+    pub fn version(&self) -> u16 {
+        self.blocks.version
+    }
+
+    /// Whether all items have been read.
+    pub fn at_end(&mut self) -> Result<bool> {
+        Ok(self.blocks.peek()?.tag == Tag::End as u8)
+    }
+
+    /// The next item, which [`Writer::write_bytes`] wrote.
+    pub fn read_bytes(&mut self) -> Result<Vec<u8>> {
+        read_item(&mut self.blocks, Tag::Bytes, |source| source.rest())
+    }
+
+    /// Checks the checksums of all items that are left, and that the file then ends. Gives a hash of the whole file.
+    pub fn finish(mut self) -> Result<[u8; 32]> {
+        while !self.at_end()? {
+            self.blocks.read()?;
+        }
+        read_item(&mut self.blocks, Tag::End, |_| Ok(()))?;
+        self.blocks.expect_nothing()?;
+        Ok(self.blocks.checksum)
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Passes over the next item without reading its data.
+    pub fn skip(&mut self) -> Result<()> {
+        if self.at_end()? {
+            return Err(malformed("it has too few items"));
+        }
+        while !self.blocks.skip()?.last {}
+        Ok(())
+    }
+}
+
+fn read_item<T>(
+    blocks: &mut BlockReader<impl Read>,
+    tag: Tag,
+    decode: impl FnOnce(&mut Source<'_>) -> Result<T>,
+) -> Result<T> {
+    let mut read_block = || match blocks.read()? {
+        (head, data) if head.tag == tag as u8 => Ok((data, head.last)),
+        (head, _) if head.tag == Tag::End as u8 => Err(malformed("it has too few items")),
+        _ => Err(malformed(format!("another item stands where one of type {tag:?} should"))),
+    };
+    let mut source = Source::new(&mut read_block);
+    let item = decode(&mut source)?;
+    source.finish()?;
+    Ok(item)
+}
