@@ -6,6 +6,7 @@ pub mod file;
 pub mod ring;
 mod scheme;
 mod simd;
+mod simulator;
 
 pub use bootstrap::Bootstrap;
 pub use error::{Error, Result};
@@ -14,3 +15,4 @@ pub use scheme::{
     BootstrapSpec, Forecast, KeyId, KeyPlan, Params, ParamsSpec, PrimesSpec, Requirements, Security, SlotArithmetic,
     Term,
 };
+pub use simulator::{Operation, Simulated, SimulatedSum, Simulator, Tally};

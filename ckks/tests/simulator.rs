@@ -1,0 +1,63 @@
+//! The simulator keeps the rules of ciphertexts, and records what a circuit needs.
+
+use ckks::{Bootstrap, Error, KeyPlan, Operation, Params, Result, Simulated, Simulator, SlotArithmetic, Term};
+
+fn toy() -> Params {
+    Params::preset("insecure-toy").unwrap()
+}
+
+fn circuit(simulator: &Simulator) -> Result<Simulated> {
+    let x = simulator.input(&[1.0, 2.0, 3.0, 4.0], 4, 5)?;
+    let y = simulator.input(&[10.0, 20.0], 2, 3)?;
+    let rotated = simulator.rotations(&x, &[1, -1, 4])?;
+    let terms = [Term::Product(&rotated[0], &y), Term::Scaled(&rotated[1], 0.5), Term::Weighted(&rotated[2], &[7.0])];
+    let sum = simulator.sum_of_products(&terms)?;
+    simulator.bootstrap(&simulator.rotate(&simulator.rotate(&sum, 1)?, 3)?, 64.0)
+}
+
+#[test]
+fn operands_of_any_level_and_period_combine() -> Result<()> {
+    let simulator = Simulator::new(toy());
+    let result = circuit(&simulator)?;
+    assert_eq!(simulator.decrypt(&result)?, [29.0, 60.5, 41.0, 21.5]);
+    assert_eq!(Some(simulator.level(&result)), toy().levels_after_bootstrap());
+    Ok(())
+}
+
+#[test]
+fn shapes_alone_give_each_key_at_its_highest_level_and_the_same_work() -> Result<()> {
+    let (shapes, exact) = (Simulator::shapes_only(toy()), Simulator::new(toy()));
+    assert!(shapes.decrypt(&circuit(&shapes)?).is_err());
+    circuit(&exact)?;
+    let keys = KeyPlan::empty().rotations_at(5, [1, -1]).rotations_at(2, [3]).relinearization_at(3).bootstrap(4);
+    assert_eq!(shapes.key_plan(), keys);
+    assert_eq!((shapes.tally(), shapes.peak_bytes()), (exact.tally(), exact.peak_bytes()));
+    let counts = [Operation::Decompose, Operation::Rotate, Operation::Relinearize].map(|op| shapes.tally().count(op));
+    assert_eq!((counts, shapes.tally().bootstraps()), ([3, 4, 1], 1));
+    Ok(())
+}
+
+#[test]
+fn noise_follows_the_seed() -> Result<()> {
+    let run = |seed| {
+        let simulator = Simulator::noisy(toy(), seed);
+        simulator.decrypt(&circuit(&simulator)?)
+    };
+    assert_eq!(run(1)?, run(1)?);
+    assert_ne!(run(1)?, run(2)?);
+    assert!((run(1)?[0] - 29.0).abs() < 1e-2);
+    Ok(())
+}
+
+#[test]
+fn what_ciphertexts_cannot_do_is_an_error() -> Result<()> {
+    let simulator = Simulator::new(toy());
+    let x = simulator.input(&[3.0], 1, 0)?;
+    assert!(matches!(simulator.mul(&x, &x), Err(Error::OutOfLevels { needed: 1, left: 0 })));
+    assert!(matches!(simulator.add_vector(&x, &[1.0, 2.0]), Err(Error::TooManyValues { .. })));
+    assert!(matches!(simulator.encrypt(&[0.0, f64::NAN]), Err(Error::ValueOutOfRange { index: 1, .. })));
+    assert!(matches!(simulator.with_slots(&x, 3), Err(Error::InvalidSlots { .. })));
+    assert!(matches!(simulator.bootstrap(&x, 2.0), Err(Error::ValueOutOfRange { .. })));
+    assert!(simulator.sum_of_products(&[]).is_err());
+    Ok(())
+}
