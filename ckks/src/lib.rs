@@ -1,6 +1,7 @@
 //! RNS-CKKS homomorphic encryption.
 
 mod bootstrap;
+pub mod circuits;
 mod error;
 pub mod file;
 pub mod ring;

@@ -1,0 +1,93 @@
+//! The reciprocal, by Goldschmidt's iteration with Chebyshev's acceleration.
+//!
+//! Write 1/x = y / (1 − e) with |e| ≤ ρ < 1. A step multiplies above and below by 1 + e, which leaves 1 − e² in
+//! [1 − ρ², 1] below. Centring that on 1 gives the next e, with ρ′ = ρ² / (2 − ρ²). After k steps y is the best
+//! polynomial of degree 2ᵏ − 1 for 1/x, so each level serves a range four times as wide.
+
+use std::ops::RangeInclusive;
+
+use crate::{Error, KeyPlan, Result, SlotArithmetic};
+
+/// 1/x on a stated range that does not hold zero. Outside that range the result is meaningless.
+///
+/// ```
+/// use ckks::{Params, Simulator, circuits::Inverse};
+///
+/// let inverse = Inverse::new(0.1..=10.0, 1e-4)?;
+/// assert_eq!(inverse.depth(), 7);
+/// let simulator = Simulator::new(Params::preset("n14")?);
+/// let y = inverse.evaluate(&simulator, &simulator.input(&[0.25], 1, 7)?)?;
+/// assert!((simulator.decrypt(&y)?[0] - 4.0).abs() < 4e-4);
+/// # Ok::<(), ckks::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inverse {
+    middle: f64,
+    /// The factor that centres each step's denominator on 1.
+    rates: Vec<f64>,
+    error: f64,
+}
+
+impl Inverse {
+    /// The shallowest circuit whose relative error on `range` is at most `relative_error`, noise aside.
+    pub fn new(range: RangeInclusive<f64>, relative_error: f64) -> Result<Self> {
+        let (low, high) = range.into_inner();
+        let ratio = (low / high).min(high / low);
+        if !(low <= high && ratio >= 1e-14 && low.is_normal() && high.is_normal()) {
+            return Err(Error::InvalidArgument(format!(
+                "there is no inverse on [{low}, {high}]; use a range on one side of zero, with ends within a factor of 1e14"
+            )));
+        }
+        if !(relative_error > 0.0 && relative_error < 1.0) {
+            return Err(Error::InvalidArgument(format!(
+                "the relative error is {relative_error}; use one between 0 and 1"
+            )));
+        }
+        let (mut error, mut rates) = ((1.0 - ratio) / (1.0 + ratio), Vec::new());
+        while rates.is_empty() || error > relative_error {
+            let rate = 2.0 / (2.0 - error * error);
+            error = error * error * rate / 2.0;
+            rates.push(rate);
+        }
+        Ok(Self { middle: low / 2.0 + high / 2.0, rates, error })
+    }
+
+    /// The levels that [`Self::evaluate`] takes.
+    pub fn depth(&self) -> usize {
+        if self.rates.len() == 1 { 1 } else { self.rates.len() + 1 }
+    }
+
+    /// The largest relative error on the range, noise aside.
+    pub fn relative_error(&self) -> f64 {
+        self.error
+    }
+
+    /// The keys that [`Self::evaluate`] needs.
+    pub fn keys(&self) -> KeyPlan {
+        if self.rates.len() == 1 { KeyPlan::empty() } else { KeyPlan::new() }
+    }
+
+    /// 1/x in each slot.
+    pub fn evaluate<A: SlotArithmetic>(&self, eval: &A, x: &A::Value) -> Result<A::Value> {
+        eval.require_levels(x, self.depth())?;
+        // A product with a rate would cost a level. So step k carries sizeₖ · e, with sizes for which a plain square
+        // and a shift give the next one, and y starts with all the constant factors of the later steps.
+        let steps = self.rates.len();
+        let mut sizes = vec![1.0; steps];
+        for step in (0..steps - 1).rev() {
+            sizes[step] = (sizes[step + 1] * self.rates[step]).sqrt();
+        }
+        let factor = self.rates.iter().product::<f64>() / sizes[1..].iter().product::<f64>() / self.middle;
+        let line = |at_zero: f64, slope: f64| eval.add_scalar(&eval.mul_scalar(x, slope / self.middle)?, at_zero);
+
+        let mut y = line(2.0 * factor, -factor)?;
+        if steps > 1 {
+            let mut error = line(sizes[0], -sizes[0])?;
+            for (rate, &size) in self.rates.iter().zip(&sizes[1..]) {
+                error = eval.add_scalar(&eval.mul(&error, &error)?, size * (1.0 - rate))?;
+                y = eval.mul(&y, &eval.add_scalar(&error, size)?)?;
+            }
+        }
+        Ok(y)
+    }
+}

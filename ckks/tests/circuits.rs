@@ -1,0 +1,134 @@
+//! Each circuit against plain arithmetic.
+
+use std::ops::RangeInclusive;
+
+use ckks::circuits::{Chebyshev, Inverse, SlotSum};
+use ckks::{Error, Operation, Params, Result, Simulator, SlotArithmetic};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+fn toy() -> Params {
+    Params::preset("insecure-toy").unwrap()
+}
+
+fn uniform(count: usize, range: RangeInclusive<f64>, seed: u64) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    (0..count).map(|_| rng.random_range(range.clone())).collect()
+}
+
+/// 64 values in `range`, with both of its ends.
+fn points(range: RangeInclusive<f64>) -> Vec<f64> {
+    [vec![*range.start(), *range.end()], uniform(62, range, 0)].concat()
+}
+
+#[track_caller]
+fn assert_close(found: &[f64], expected: impl IntoIterator<Item = f64>, tolerance: f64) {
+    for (slot, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert!((found - expected).abs() <= tolerance, "slot {slot} is {found}, not {expected}");
+    }
+}
+
+/// Σ cₖ cos(k · arccos y).
+fn by_definition(coefficients: &[f64], interval: &RangeInclusive<f64>, x: f64) -> f64 {
+    let angle = (2.0 * (x - interval.start()) / (interval.end() - interval.start()) - 1.0).acos();
+    coefficients.iter().enumerate().map(|(k, c)| c * (k as f64 * angle).cos()).sum()
+}
+
+#[test]
+fn slot_sums_of_any_count_and_stride_use_just_the_listed_keys() -> Result<()> {
+    let values = points(-1.0..=1.0);
+    for (count, stride) in (1..=20).chain([64, 100]).flat_map(|count| [1, 3, -1, -8].map(|stride| (count, stride))) {
+        let (simulator, sum) = (Simulator::new(toy()), SlotSum::new(count, stride));
+        let found = sum.evaluate(&simulator, &simulator.input(&values, 64, 0)?)?;
+        let term = |slot: isize, index: usize| values[(slot + index as isize * stride).rem_euclid(64) as usize];
+        let expected = (0..64).map(|slot| (0..count).map(|index| term(slot, index)).sum());
+        assert_close(&simulator.decrypt(&found)?, expected, 1e-12);
+        assert!(simulator.key_plan().rotation_steps().eq(sum.keys().rotation_steps().filter(|step| step % 64 != 0)));
+    }
+    Ok(())
+}
+
+#[test]
+fn polynomials_of_every_degree_are_right_at_the_least_depth() -> Result<()> {
+    let simulator = Simulator::new(toy());
+    for degree in (0..=64usize).chain([127]) {
+        for (interval, for_the_map) in [(-1.0..=1.0, 0), (0.0..=1.0, 0), (2.0..=10.0, 1), (-0.3..=0.4, 1)] {
+            // Dense, of one parity, with gaps, and with one term.
+            for spacing in [1, 2, 5, 1000] {
+                let mut coefficients = uniform(degree + 1, -1.0..=1.0, degree as u64);
+                (0..degree).filter(|k| (degree - k) % spacing != 0).for_each(|k| coefficients[k] = 0.0);
+                let polynomial = Chebyshev::new(coefficients.clone(), interval.clone())?;
+                let depth = (degree as f64 + 1.0).log2().ceil() as usize + if degree > 1 { for_the_map } else { 0 };
+                assert_eq!(polynomial.depth(), depth);
+
+                let xs = points(interval.clone());
+                let y = polynomial.evaluate(&simulator, &simulator.input(&xs, 64, depth + 1)?)?;
+                assert_eq!(simulator.level(&y), 1);
+                let expected: Vec<f64> = xs.iter().map(|&x| by_definition(&coefficients, &interval, x)).collect();
+                assert_close(&simulator.decrypt(&y)?, expected.iter().copied(), 1e-9);
+                assert_close(&expected, xs.iter().map(|&x| polynomial.at(x)), 1e-9);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn polynomials_take_few_relinearizations() -> Result<()> {
+    let count = |polynomial: Chebyshev| {
+        let simulator = Simulator::shapes_only(toy());
+        polynomial.evaluate(&simulator, &simulator.zeros(1, 8)?)?;
+        Ok(simulator.tally().count(Operation::Relinearize))
+    };
+    for (degree, most) in [(1, 0), (2, 1), (3, 2), (7, 4), (15, 7), (27, 9), (31, 11), (63, 15), (127, 22)] {
+        let found: Result<u64> = count(Chebyshev::new(vec![1.0; degree + 1], -1.0..=1.0)?);
+        assert!(*found.as_ref().unwrap() <= most, "degree {degree} takes {found:?}");
+    }
+    assert!(count(Chebyshev::interpolate(f64::tanh, -32.0..=32.0, 127)?)? <= 19);
+    Ok(())
+}
+
+#[test]
+fn interpolation_follows_the_function_and_keeps_its_symmetry() -> Result<()> {
+    let sine = Chebyshev::interpolate(f64::sin, -8.0..=8.0, 25)?;
+    assert!(sine.coefficients().iter().step_by(2).all(|&even| even == 0.0));
+    let xs = points(-8.0..=8.0);
+    assert_close(&xs.iter().map(|&x| sine.at(x)).collect::<Vec<_>>(), xs.iter().map(|x| x.sin()), 1e-10);
+    assert_eq!(Chebyshev::interpolate(|x| x * x, 2.0..=10.0, 9)?.degree(), 2);
+    Ok(())
+}
+
+#[test]
+fn inverses_meet_their_error_at_their_depth() -> Result<()> {
+    let simulator = Simulator::new(toy());
+    for range in [0.5..=1.0, 3.0..=3.0, 1e-4..=1.0, 2.0..=300.0, -5.0..=-0.1] {
+        for tolerance in [0.5, 1e-2, 1e-7] {
+            let (inverse, xs) = (Inverse::new(range.clone(), tolerance)?, points(range.clone()));
+            assert!(inverse.relative_error() <= tolerance);
+            let y = inverse.evaluate(&simulator, &simulator.input(&xs, 64, inverse.depth())?)?;
+            assert_eq!(simulator.level(&y), 0);
+            let ones: Vec<f64> = simulator.decrypt(&y)?.iter().zip(&xs).map(|(y, x)| y * x).collect();
+            assert_close(&ones, [1.0; 64], inverse.relative_error() + 1e-10);
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn circuits_refuse_what_they_cannot_do() -> Result<()> {
+    for range in [-1.0..=1.0, 0.0..=1.0, 2.0..=1.0, 1.0..=f64::INFINITY, f64::NAN..=1.0] {
+        assert!(Inverse::new(range, 0.1).is_err());
+    }
+    assert!(Inverse::new(1.0..=2.0, 0.0).is_err());
+    assert!(Chebyshev::new([1.0], 1.0..=1.0).is_err());
+    assert!(Chebyshev::new([f64::NAN], 0.0..=1.0).is_err());
+    assert!(Chebyshev::interpolate(f64::ln, -1.0..=1.0, 7).is_err());
+    assert!(Chebyshev::interpolate(f64::exp, -1.0..=1.0, usize::MAX).is_err());
+
+    let simulator = Simulator::new(toy());
+    let x = simulator.zeros(1, 2)?;
+    assert!(SlotSum::new(0, 1).evaluate(&simulator, &x).is_err());
+    let too_deep = Chebyshev::new([1.0; 8], -1.0..=1.0)?.evaluate(&simulator, &x);
+    assert!(matches!(too_deep, Err(Error::OutOfLevels { needed: 3, left: 2 })));
+    Ok(())
+}
