@@ -1,1 +1,0 @@
-//! Measure and choose CKKS parameters.

@@ -1,0 +1,79 @@
+//! `ckks-lab params`, and the reading of a `PRESET|FILE.toml` argument.
+
+mod generate;
+mod show;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use ckks::{Params, ParamsSpec};
+
+use crate::console;
+use show::Summary;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List the presets
+    List {
+        /// Print one JSON list
+        #[arg(long)]
+        json: bool,
+    },
+    /// Show a set's primes and security, and forecast its precision and sizes
+    #[command(after_help = "Examples:\n  ckks-lab params show paper\n  ckks-lab params show n14 --toml > mine.toml")]
+    Show {
+        #[arg(value_name = "PRESET|FILE.toml")]
+        params: String,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        /// Print the set as a parameter file, with its primes spelt out
+        #[arg(long, conflicts_with = "json")]
+        toml: bool,
+    },
+    /// Print the cheapest secure parameters that meet your demands, as TOML
+    Generate(generate::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::List { json } => {
+                let presets = ParamsSpec::preset_names().map(|name| Summary::of(&Params::preset(name)?));
+                let presets = presets.collect::<Result<Vec<_>>>()?;
+                if json { console::json(&presets) } else { console::print(show::list(&presets)) }
+            }
+            Self::Show { params, json, toml } => {
+                let params = load(&params, true)?;
+                if toml {
+                    return console::print(format!(
+                        "# {}\n{}",
+                        params.security(),
+                        params.spec_with_primes().to_toml()?
+                    ));
+                }
+                let summary = Summary::of(&params)?;
+                if json { console::json(&summary) } else { console::print(summary) }
+            }
+            Self::Generate(args) => args.run(),
+        }
+    }
+}
+
+/// The preset of that name, or else the file.
+pub fn load(name: &str, allow_insecure: bool) -> Result<Params> {
+    let looks_like_a_file = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
+    if ParamsSpec::preset_names().any(|preset| preset == name) || !looks_like_a_file {
+        return Ok(Params::preset(name)?);
+    }
+    let spec = ParamsSpec::from_toml(&read_text(name.as_ref())?);
+    match spec.and_then(if allow_insecure { Params::new_insecure } else { Params::new }) {
+        Err(error @ ckks::Error::Insecure(_)) => anyhow::bail!("{name}: {error} with --allow-insecure"),
+        params => params.context(name.to_owned()),
+    }
+}
+
+/// A small file that a person wrote.
+pub fn read_text(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))
+}
