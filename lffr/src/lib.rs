@@ -3,13 +3,22 @@
 #![allow(dead_code, unused_imports, reason = "the solvers and commands that use these types are still to come")]
 
 mod choices;
+mod clear;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod method;
 mod model;
 mod output;
 mod progress;
+mod regression;
 mod schema;
 mod settings;
+#[cfg(feature = "cli")]
+mod study;
+#[cfg(feature = "cli")]
+mod synth;
 mod table;
 mod text;
 
@@ -17,4 +26,6 @@ pub use choices::{Algorithm, Decimal, Optimizer, Range, Sigmoid};
 pub use error::{Error, ErrorKind, Result};
 pub use model::{Metrics, Model};
 pub use progress::Progress;
-pub use table::Table;
+pub use regression::Regression;
+pub use table::{Table, TableReader};
+pub use {ckks, ndarray};

@@ -75,6 +75,28 @@ impl OutputFile {
     }
 }
 
+/// Refuses, before any work is done, outputs that cannot be written or that would replace an input or each other.
+pub(crate) fn check_outputs(
+    outputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let resolved = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<_> = inputs.into_iter().map(|path| resolved(path.as_ref())).collect();
+    for output in outputs {
+        let path = output.as_ref();
+        if path.exists() && !path.is_file() && !path.is_dir() {
+            continue;
+        }
+        OutputFile::create(path)?;
+        if taken.contains(&resolved(path)) {
+            return Err(Error::usage(format!("writing {} would replace another file of this command", path.display()))
+                .with_help("give the output a name of its own"));
+        }
+        taken.push(resolved(path));
+    }
+    Ok(())
+}
+
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.writer.write(bytes)

@@ -69,9 +69,19 @@ impl Settings {
         Ok(training)
     }
 
+    /// These settings, with those of a warm start's `scaling` wherever none is given.
+    pub fn or_scaling(&self, scaling: Scaling) -> Self {
+        Self {
+            algorithm: self.algorithm.or(Some(scaling.algorithm)),
+            gamma: self.gamma.or(Some(scaling.gamma)),
+            feature_range: self.feature_range.or(Some(scaling.feature_range)),
+            target_range: self.target_range.or(Some(scaling.target_range)),
+            ..self.clone()
+        }
+    }
+
     /// A notice for each setting that was given and has no effect.
-    pub fn ignored(&self) -> Vec<String> {
-        let algorithm = self.algorithm.unwrap_or_default();
+    pub fn ignored(&self, algorithm: Algorithm) -> Vec<String> {
         let exact = self.optimizer == Some(Optimizer::Exact);
         [
             ("--gamma", self.gamma.is_some() && algorithm != Algorithm::Improved, algorithm.name()),

@@ -35,3 +35,13 @@ pub(crate) fn printable(text: &str) -> String {
     }
     shown
 }
+
+/// A number to five significant digits, and a dash for one that is not defined.
+pub(crate) fn figure(value: f64) -> String {
+    match value.abs() {
+        _ if value.is_nan() => "-".into(),
+        0.0 => "0".into(),
+        size @ 1e-3..1e7 => format!("{value:.*}", (4.0 - size.log10().floor()).max(0.0) as usize),
+        _ => format!("{value:.4e}"),
+    }
+}

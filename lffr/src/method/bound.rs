@@ -2,7 +2,8 @@
 
 use ndarray::{Array1, ArrayView1, ArrayView2};
 
-use crate::Algorithm;
+use super::schedule::MINI_BATCH_MOMENTUM;
+use crate::{Algorithm, Optimizer, settings::Training};
 
 const EPSILON: f64 = 1e-8;
 
@@ -21,6 +22,22 @@ pub(crate) fn row_sums(x: ArrayView2<f64>) -> Array1<f64> {
         sums.zip_mut_with(&row, |sum, value| *sum += total * value.abs());
     }
     sums
+}
+
+impl Training {
+    /// The [`row_sums`] of one batch, which is `share` of all rows.
+    ///
+    /// Momentum carries a step 1/(1 − m) times as far. In a rare column no later batch pulls back, so the weight
+    /// would overshoot further each time; the floor keeps the whole move within what that column's row asks for.
+    pub(crate) fn batch_row_sums(&self, x: ArrayView2<f64>, share: f64) -> Array1<f64> {
+        let mut sums = row_sums(x);
+        if self.optimizer == Optimizer::Nag && share < 1.0 {
+            for row in x.rows() {
+                sums.zip_mut_with(&row, |sum, value| *sum = sum.max(value * value / (1.0 - MINI_BATCH_MOMENTUM)));
+            }
+        }
+        sums
+    }
 }
 
 /// 1/B̄ₖ for each column. The intercept, column 0, has no ridge; an all-zero column takes no step.

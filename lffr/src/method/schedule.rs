@@ -3,7 +3,7 @@
 use crate::{Optimizer, settings::Training};
 
 /// Each batch pulls towards its own optimum, and full momentum would amplify that without end.
-const MINI_BATCH_MOMENTUM: f64 = 0.9;
+pub(super) const MINI_BATCH_MOMENTUM: f64 = 0.9;
 const OVER_RELAXED_RATE: f64 = 1.9;
 /// Where an over-relaxed round leaves an eigenvalue of 1: 1.9 · (2 − 1.9).
 const LOWEST_EIGENVALUE: f64 = 0.19;

@@ -71,6 +71,18 @@ impl Model {
         Ok(self.trained.view())
     }
 
+    /// The names of its feature columns and then of its targets, for arrays of that many columns.
+    pub(crate) fn column_names(&self, features: usize, targets: usize) -> Result<Vec<String>> {
+        let (d, c) = (self.schema.features.len(), self.schema.targets.len());
+        if (features, targets) != (d, c) {
+            return Err(Error::usage(format!(
+                "there are {features} features and {targets} targets, and the model has {d} and {c}"
+            ))
+            .with_help("give the columns that it was trained on"));
+        }
+        Ok(self.schema.features.iter().map(|feature| feature.name.clone()).chain(self.targets()).collect())
+    }
+
     /// The algorithm that trained it.
     pub fn algorithm(&self) -> Algorithm {
         self.scaling.algorithm

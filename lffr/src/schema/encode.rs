@@ -50,6 +50,10 @@ impl Schema {
         for ((target, index), mut column) in self.targets.iter().zip(encoder.target_columns()?).zip(t.columns_mut()) {
             for (value, &row) in column.iter_mut().zip(&rows) {
                 *value = scaling.target(target.extent, encoder.admit(index, row, target.extent, *value)?);
+                if !value.is_finite() {
+                    let error = table.cell_error(index, row, "is too far outside the target's range for this gamma");
+                    return Err(error.with_help("use `--clip` to clamp such numbers"));
+                }
             }
         }
         let x = encoder.features(&rows)?;

@@ -9,7 +9,7 @@ mod stored;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use encode::{Outside, Scaled};
-pub(crate) use select::{Selection, Targets};
+pub(crate) use select::Selection;
 
 use crate::method::Extent;
 

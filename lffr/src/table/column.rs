@@ -14,6 +14,24 @@ pub(crate) enum Cell<'a> {
     Text(&'a str),
 }
 
+impl<'a> Cell<'a> {
+    pub(super) fn text(self) -> Option<Cow<'a, str>> {
+        match self {
+            Self::Missing => None,
+            Self::Number(value) => Some(value.to_string().into()),
+            Self::Text(text) => Some(text.into()),
+        }
+    }
+
+    pub(super) fn is_number(self) -> bool {
+        self != Self::Missing && !self.is_word()
+    }
+
+    pub(super) fn is_word(self) -> bool {
+        matches!(self, Self::Text(text) if !number::is_number(text))
+    }
+}
+
 /// What a column mostly holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Content {
@@ -123,11 +141,7 @@ impl Column {
 
     /// The cell as a category; `None` if it is missing.
     pub fn text(&self, row: usize) -> Option<Cow<'_, str>> {
-        match self.cell(row) {
-            Cell::Missing => None,
-            Cell::Number(value) => Some(value.to_string().into()),
-            Cell::Text(text) => Some(text.into()),
-        }
+        self.cell(row).text()
     }
 
     /// The cell as a number; NaN if it is missing.
@@ -144,13 +158,12 @@ impl Column {
     ///
     /// The second rule catches a column of measurements in which most cells say "n.d." or "none".
     pub fn content(&self) -> Content {
-        let is_word = |cell: &Cell| matches!(cell, Cell::Text(text) if !number::is_number(text));
-        let words = self.cells().filter(is_word).count();
+        let words = self.cells().filter(|cell| cell.is_word()).count();
         if words == 0 || 2 * words <= self.cells().filter(|cell| *cell != Cell::Missing).count() {
             return Content::Numbers;
         }
         let distinct = |word: bool| {
-            let rows = (0..self.len).filter(|&row| is_word(&self.cell(row)) == word);
+            let rows = (0..self.len).filter(|&row| self.cell(row).is_word() == word);
             rows.filter_map(|row| self.text(row)).collect::<std::collections::HashSet<_>>().len()
         };
         if distinct(false) > distinct(true) { Content::Numbers } else { Content::Text }

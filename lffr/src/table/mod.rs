@@ -1,14 +1,28 @@
 //! Files in, named columns out. `docs/tables.md` lists what is understood.
 
+mod arff;
+mod assemble;
 mod column;
 mod decode;
+mod delimited;
+mod grid;
+mod layout;
+mod marks;
+mod missing;
 mod names;
 mod number;
+mod reader;
+mod sniff;
+mod workbook;
+
+use std::path::Path;
 
 use ndarray::ArrayView1;
 
 pub(crate) use column::{Column, Content};
 pub(crate) use decode::read_text;
+pub(crate) use names::numbered_names;
+pub use reader::TableReader;
 
 use crate::{Error, Result, text::quoted};
 
@@ -29,6 +43,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// The table in a file of any format that [`TableReader`] reads.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        TableReader::new().open(path)
+    }
+
     /// A table of numbers, in which NaN marks a missing cell. The columns must be equally long.
     pub(crate) fn from_columns<'a>(columns: impl IntoIterator<Item = (String, ArrayView1<'a, f64>)>) -> Self {
         let columns: Vec<_> =

@@ -17,6 +17,12 @@ pub(super) fn folded(name: &str) -> String {
         .collect()
 }
 
+/// `x1`, `x2` and so on for the features, then `y1`, `y2` for the targets.
+pub(crate) fn numbered_names(features: usize, targets: usize) -> Vec<String> {
+    let numbered = |letter: char, count: usize| (1..=count).map(move |number| format!("{letter}{number}"));
+    numbered('x', features).chain(numbered('y', targets)).collect()
+}
+
 impl Table {
     /// The column of exactly this name, or else the only one that differs from it by letter case and spacing.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {

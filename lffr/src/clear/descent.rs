@@ -1,0 +1,91 @@
+//! `sfh` and `nag`: gradient steps scaled by 1/B̄, with or without momentum.
+
+use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2, s};
+
+use super::Watch;
+use crate::{
+    Error, Progress, Result, Sigmoid,
+    method::{Z_LIMIT, batches, step_sizes},
+    settings::Training,
+};
+
+/// Some of the rows, with their share of the ridge penalty and their own B̄.
+struct Batch<'a> {
+    x: CowArray<'a, f64, Ix2>,
+    t: CowArray<'a, f64, Ix2>,
+    ridge: f64,
+    /// r / B̄, as a column.
+    steps: Array2<f64>,
+}
+
+pub(super) fn descend(
+    training: &Training,
+    x: ArrayView2<f64>,
+    t: ArrayView2<f64>,
+    start: Option<ArrayView2<f64>>,
+    progress: &dyn Progress,
+    watch: Watch,
+) -> Result<Array2<f64>> {
+    let batches = Batch::cut(training, x.view(), t.view());
+    let mut weights = start.map_or_else(|| Array2::zeros((x.ncols(), t.ncols())), |start| start.to_owned());
+    let mut ahead = weights.clone();
+    let mut widest = 0.0_f64;
+    for (done, (momentum, batch)) in training.momenta(batches.len()).zip(batches.iter().cycle()).enumerate() {
+        let z = batch.x.dot(&ahead);
+        widest = widest.max(checked_reach(&z, training, done)?);
+        let next = &ahead - batch.gradient(z, &ahead, training.sigmoid) * &batch.steps;
+        ahead = &next + momentum * (&next - &weights);
+        weights = next;
+        watch(weights.view());
+    }
+    checked_reach(&x.dot(&weights), training, training.iterations)?;
+    if training.sigmoid.is_some_and(|sigmoid| widest > sigmoid.limit()) {
+        progress
+            .notice(&format!("|z| reached {widest:.1}, and the cubic holds up to 5; `--sigmoid wide` holds up to 64"));
+    }
+    Ok(weights)
+}
+
+/// The largest |z|, unless it shows that training has blown up.
+fn checked_reach(z: &Array2<f64>, training: &Training, steps: usize) -> Result<f64> {
+    if z.iter().all(|z| z.abs() <= Z_LIMIT) {
+        return Ok(z.fold(0.0, |widest, z| z.abs().max(widest)));
+    }
+    let remedy = match training.sigmoid {
+        _ if training.learning_rate() > 1.0 => "use `--learning-rate 1`, or less",
+        Some(Sigmoid::Cubic) => "use `--sigmoid wide`: the cubic turns back outside [-5, 5]",
+        _ if training.batch_size.is_some() => "use a larger `--batch-size`, or a smaller `--learning-rate`",
+        _ => "use `--ridge 0.01`, fewer `--iterations`, or `--algorithm improved`",
+    };
+    Err(Error::diverged(format!("|z| passed {Z_LIMIT} in step {steps}")).with_help(remedy))
+}
+
+impl<'a> Batch<'a> {
+    fn cut(training: &Training, x: ArrayView2<'a, f64>, t: ArrayView2<'a, f64>) -> Vec<Self> {
+        let batch = |rows: Vec<usize>| {
+            let part = |all: ArrayView2<'a, f64>| -> CowArray<'a, f64, Ix2> {
+                if rows.len() == all.nrows() { all.into() } else { all.select(Axis(0), &rows).into() }
+            };
+            let share = rows.len() as f64 / x.nrows() as f64;
+            let ridge = training.ridge * share;
+            let (x, t) = (part(x), part(t));
+            let sums = training.batch_row_sums(x.view(), share);
+            let steps = step_sizes(sums.view(), training.algorithm(), ridge) * training.learning_rate();
+            Self { x, t, ridge, steps: steps.insert_axis(Axis(1)) }
+        };
+        batches(x.nrows(), training.batch_size, training.seed).into_iter().map(batch).collect()
+    }
+
+    /// The gradient at `weights`, given Z = XW.
+    fn gradient(&self, mut z: Array2<f64>, weights: &Array2<f64>, sigmoid: Option<Sigmoid>) -> Array2<f64> {
+        z.zip_mut_with(&self.t, |z, t| {
+            *z = match sigmoid.map(|sigmoid| sigmoid.at(*z)) {
+                Some(s) => (s - t) * s * (1.0 - s),
+                None => *z - t,
+            }
+        });
+        let mut half = self.x.t().dot(&z);
+        half.slice_mut(s![1.., ..]).scaled_add(self.ridge, &weights.slice(s![1.., ..]));
+        2.0 * half
+    }
+}

@@ -1,0 +1,199 @@
+//! The groups of flags that several commands share.
+
+use std::{
+    io::{self, Read},
+    path::{Path, PathBuf},
+    str::FromStr,
+};
+
+use ckks::{Params, ParamsSpec};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::Console;
+use crate::{
+    Algorithm, Decimal, Error, Model, Optimizer, Range, Result, Sigmoid, Table, TableReader, schema::Selection,
+    settings::Settings, table::read_text,
+};
+
+/// Parses one of `all` by name, and lets help and completions list them.
+fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Into<&'static str> + FromStr<Err = Error> + Send + Sync,
+{
+    PossibleValuesParser::new(all.iter().map(|&value| value.into())).try_map(|name| name.parse::<T>())
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        "comma" => Ok(','),
+        "semicolon" => Ok(';'),
+        _ => text.parse().map_err(|_| "give one character, `tab` or `space`"),
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading (all detected unless given)")]
+pub(super) struct ReadArgs {
+    /// A spreadsheet's sheet, by name or by number from 1
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// One more word or number that marks a missing cell; may be repeated
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// The character between cells, or `tab`, or `space` for aligned columns
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<char>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = one_of(Decimal::ALL))]
+    decimal: Option<Decimal>,
+    /// The text's encoding, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The line that has the columns' names
+    #[arg(long, value_name = "LINE")]
+    header: Option<usize>,
+    /// The table has no line of names
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+}
+
+impl ReadArgs {
+    /// The table at `path`, or on standard input for `-`. What reading it decided goes to the console.
+    pub fn read(&self, path: &Path, console: &Console) -> Result<Table> {
+        let reader = self.reader();
+        let table = if path == Path::new("-") {
+            let (mut bytes, source) = (Vec::new(), "standard input");
+            io::stdin().read_to_end(&mut bytes).map_err(|error| Error::io("read", Path::new(source), &error))?;
+            reader.parse(&bytes, source)?
+        } else {
+            reader.open(path)?
+        };
+        console.notices(table.notices());
+        Ok(table)
+    }
+
+    fn reader(&self) -> TableReader {
+        let reader = self.missing.iter().fold(TableReader::new(), |reader, word| reader.missing(word));
+        let reader = self.sheet.iter().fold(reader, TableReader::sheet);
+        let reader = self.encoding.iter().fold(reader, TableReader::encoding);
+        let reader = self.delimiter.into_iter().fold(reader, TableReader::delimiter);
+        let reader = self.decimal.into_iter().fold(reader, TableReader::decimal);
+        let reader = self.header.into_iter().fold(reader, TableReader::header);
+        if self.no_header { reader.no_header() } else { reader }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Columns")]
+pub(super) struct ColumnArgs {
+    /// The columns to predict: a,b or last:N or first:N [default: last:1]
+    #[arg(long, value_name = "COLUMNS")]
+    targets: Option<String>,
+    /// Columns to leave out: a,b
+    #[arg(long, value_name = "COLUMNS")]
+    drop: Vec<String>,
+    /// Columns to take as categories, whatever their cells look like: a,b
+    #[arg(long, value_name = "COLUMNS")]
+    categorical: Vec<String>,
+}
+
+impl ColumnArgs {
+    pub fn selection(&self) -> Selection {
+        Selection { targets: self.targets.clone(), drop: self.drop.clone(), categorical: self.categorical.clone() }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Training")]
+pub(super) struct TrainingArgs {
+    /// What is fitted to what [default: improved]
+    #[arg(long, value_parser = one_of(Algorithm::ALL))]
+    algorithm: Option<Algorithm>,
+    /// How the weights are found [default: doubling; nag for lffr]
+    #[arg(long, value_parser = one_of(Optimizer::ALL))]
+    optimizer: Option<Optimizer>,
+    /// Steps of sfh or nag [default: 30], or rounds of doubling [default: 15]
+    #[arg(long, value_name = "K")]
+    iterations: Option<usize>,
+    /// The factor on each step [default: 1]
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    learning_rate: Option<f64>,
+    /// The penalty on squared weights, as scikit-learn's alpha on the scaled features [default: 0]
+    #[arg(long, value_name = "L", allow_negative_numbers = true)]
+    ridge: Option<f64>,
+    /// The width of the band that `improved` squeezes targets into, between 0 and 1 [default: 0.5]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gamma: Option<f64>,
+    /// The polynomial that stands in for the sigmoid in `lffr` [default: wide]
+    #[arg(long, value_parser = one_of(Sigmoid::ALL))]
+    sigmoid: Option<Sigmoid>,
+    /// The most rows in one step of sfh or nag [default: all]
+    #[arg(long, value_name = "B")]
+    batch_size: Option<usize>,
+    /// Go on from this model's weights, with its columns and scaling
+    #[arg(long, value_name = "MODEL")]
+    warm_start: Option<PathBuf>,
+    /// Scale features to [0, 1] or to [-1, 1] [default: unit]
+    #[arg(long, value_name = "RANGE", value_parser = one_of(Range::ALL))]
+    feature_range: Option<Range>,
+    /// The same for the targets of `normalized` [default: unit]
+    #[arg(long, value_name = "RANGE", value_parser = one_of(Range::ALL))]
+    target_range: Option<Range>,
+    /// Seeds the shuffling of rows; it has no part in encryption [default: 0]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}
+
+impl TrainingArgs {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            algorithm: self.algorithm,
+            optimizer: self.optimizer,
+            iterations: self.iterations,
+            learning_rate: self.learning_rate,
+            ridge: self.ridge,
+            gamma: self.gamma,
+            sigmoid: self.sigmoid,
+            batch_size: self.batch_size,
+            feature_range: self.feature_range,
+            target_range: self.target_range,
+            seed: self.seed,
+        }
+    }
+
+    pub fn warm_start(&self) -> Result<Option<Model>> {
+        self.warm_start.as_ref().map(Model::load).transpose()
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Encryption")]
+pub(super) struct ParamsArgs {
+    /// A preset such as `paper`, or a TOML file [default: chosen for the job]
+    #[arg(long, value_name = "PRESET|FILE.toml")]
+    pub params: Option<String>,
+    /// Accept parameters below 128-bit security
+    #[arg(long)]
+    pub allow_insecure: bool,
+}
+
+impl ParamsArgs {
+    /// `None` leaves the choice to the planner.
+    pub fn load(&self) -> Result<Option<Params>> {
+        let Some(name) = &self.params else { return Ok(None) };
+        if !name.contains(['.', '/', '\\']) {
+            return Ok(Some(Params::preset(name)?));
+        }
+        let check = if self.allow_insecure { Params::new_insecure } else { Params::new };
+        let params = ParamsSpec::from_toml(&read_text(Path::new(name))?).and_then(check);
+        let explained = |error: ckks::Error| match error {
+            ckks::Error::Insecure(_) => {
+                Error::from(error).with_help("use a larger log_n or fewer levels, or add `--allow-insecure`")
+            }
+            _ => error.into(),
+        };
+        params.map(Some).map_err(|error| explained(error).within(name))
+    }
+}

@@ -1,0 +1,205 @@
+//! `lffr fit`.
+
+use std::path::PathBuf;
+
+use serde::{Serialize, Serializer};
+
+use super::{
+    Console,
+    args::{ColumnArgs, ParamsArgs, ReadArgs, TrainingArgs},
+    format::aligned,
+};
+use crate::{
+    Progress, Regression, Result,
+    output::check_outputs,
+    regression::encrypted::Encryption,
+    study::{Assessed, Errors, Fit, hold_out},
+    text::{counted, figure, printable},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  lffr fit data.csv --targets price,rent --model model.json
+  lffr fit data.xlsx --clear --holdout 0.2 --report fit.html
+  lffr fit data.arff --targets last:2 --params paper --optimizer nag --iterations 30";
+
+/// Train a model on an encrypted table, playing every party in one process
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The table: CSV, TSV, aligned text, ARFF, xlsx, xls or ods; or - for standard input
+    data: PathBuf,
+    /// Run the same algorithm on plain numbers
+    #[arg(long)]
+    clear: bool,
+    /// Write the model to this JSON file
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// Also give the error on the rows of this table
+    #[arg(long, value_name = "FILE")]
+    test: Option<PathBuf>,
+    /// Keep this share of the rows out of training, and give the error on them
+    #[arg(long, value_name = "FRACTION", conflicts_with = "test", allow_negative_numbers = true)]
+    holdout: Option<f64>,
+    /// Print one JSON value
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    columns: ColumnArgs,
+    #[command(flatten)]
+    training: TrainingArgs,
+    /// Clamp numbers to the ranges of the warm start
+    #[arg(long, requires = "warm_start")]
+    clip: bool,
+    #[command(flatten)]
+    params: ParamsArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let regression = Regression {
+            settings: self.training.settings(),
+            selection: self.columns.selection(),
+            warm_start: self.training.warm_start()?,
+            clip: self.clip,
+            params: self.params.load()?,
+            progress: None,
+        };
+        let seed = regression.training(!self.clear)?.seed;
+        if self.clear && regression.params.is_some() {
+            console.notice("`--params` has no effect with `--clear`");
+        }
+        check_outputs([&self.model].into_iter().flatten(), [&self.data].into_iter().chain(&self.test))?;
+
+        console.quiet_phase("read");
+        let table = self.read.read(&self.data, console)?;
+        let (table, test) = match self.holdout {
+            Some(fraction) => hold_out(&table, fraction, seed).map(|(seen, unseen)| (seen, Some(unseen)))?,
+            None => (table, self.test.as_ref().map(|path| self.read.read(path, console)).transpose()?),
+        };
+        console.quiet_phase("prepare");
+        let fit = Fit::run(&regression, &table, test.as_ref(), !self.clear, console)?;
+        let seconds = console.seconds();
+
+        self.model.iter().try_for_each(|path| fit.model.save(path))?;
+        if self.json { console.json(&Json::new(&fit, &seconds)) } else { console.print(self.text(&fit, &seconds)) }
+    }
+
+    fn text(&self, fit: &Fit, seconds: &[(String, f64)]) -> String {
+        let targets = fit.model.targets();
+        let mut parts = vec![fit.summary(), aligned(&fit.seen.table(&targets), 1)];
+        parts.extend(fit.unseen.iter().map(|unseen| {
+            let Errors { rows, arrmse, .. } = unseen.errors;
+            format!(
+                "On {}, aRRMSE is {}:\n{}",
+                counted(rows, "unseen row"),
+                figure(arrmse),
+                aligned(&unseen.table(&targets), 1)
+            )
+        }));
+        if let Some((Encryption { params, backend, refreshes }, _)) = &fit.encrypted {
+            let phases: Vec<String> =
+                seconds.iter().map(|(phase, seconds)| format!("{phase} {seconds:.1} s")).collect();
+            let (name, log_n, log_q) = (printable(params.name()), params.log_n(), params.log_q());
+            parts.push(format!(
+                "Parameters: `{name}`, logN {log_n}, logQ {log_q:.0}, {}.\nBack end: {backend}. Refreshes: {refreshes}.\nTime: {}.",
+                params.security(),
+                phases.join(", ")
+            ));
+        }
+        parts.push(match &self.model {
+            Some(path) => format!("The model is in {}.", printable(&path.display().to_string())),
+            None => "`--model FILE` saves the model.".into(),
+        });
+        parts.join("\n\n")
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    features: usize,
+    targets: Vec<String>,
+    algorithm: &'static str,
+    optimizer: &'static str,
+    iterations: usize,
+    #[serde(flatten)]
+    seen: JsonErrors<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    test: Option<JsonErrors<'a>>,
+    encrypted: bool,
+    refreshes: usize,
+    #[serde(flatten)]
+    encryption: Option<JsonEncryption<'a>>,
+    #[serde(serialize_with = "as_map")]
+    seconds: &'a [(String, f64)],
+}
+
+#[derive(Serialize)]
+struct JsonErrors<'a> {
+    #[serde(flatten)]
+    errors: &'a Errors,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clear_mse: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clear_arrmse: Option<f64>,
+    exact_mse: &'a [f64],
+}
+
+#[derive(Serialize)]
+struct JsonEncryption<'a> {
+    clear_distance: Option<Vec<f64>>,
+    params: JsonParams<'a>,
+    backend: &'a str,
+}
+
+#[derive(Serialize)]
+struct JsonParams<'a> {
+    name: &'a str,
+    log_n: u32,
+    log_q: f64,
+    log_qp: f64,
+    security_bits: u32,
+    insecure: bool,
+}
+
+fn as_map<S: Serializer>(seconds: &[(String, f64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(seconds.iter().map(|(phase, seconds)| (phase, seconds)))
+}
+
+impl<'a> Json<'a> {
+    fn new(fit: &'a Fit, seconds: &'a [(String, f64)]) -> Self {
+        let errors = |assessed: &'a Assessed| JsonErrors {
+            errors: &assessed.errors,
+            clear_mse: assessed.clear.as_ref().map(|clear| &clear.mse[..]),
+            clear_arrmse: assessed.clear.as_ref().map(|clear| clear.arrmse),
+            exact_mse: &assessed.exact.mse,
+        };
+        let encryption = fit.encrypted.as_ref().map(|(encryption, _)| encryption);
+        Self {
+            features: fit.model.features().len(),
+            targets: fit.model.targets(),
+            algorithm: fit.training.algorithm().name(),
+            optimizer: fit.training.optimizer.name(),
+            iterations: fit.training.iterations,
+            seen: errors(&fit.seen),
+            test: fit.unseen.as_ref().map(errors),
+            encrypted: encryption.is_some(),
+            refreshes: encryption.map_or(0, |encryption| encryption.refreshes),
+            encryption: encryption.map(|Encryption { params, backend, .. }| JsonEncryption {
+                clear_distance: fit.twin_distance(),
+                params: JsonParams {
+                    name: params.name(),
+                    log_n: params.log_n(),
+                    log_q: params.log_q(),
+                    log_qp: params.log_qp(),
+                    security_bits: params.security().bits().unwrap_or(0),
+                    insecure: params.security().bits().is_none(),
+                },
+                backend,
+            }),
+            seconds,
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The `lffr` command: arguments and printing, nothing else. Each subcommand has a file.
+
+mod args;
+mod completions;
+mod console;
+mod evaluate;
+mod fit;
+mod format;
+mod meter;
+mod predict;
+mod synth;
+
+use std::{num::NonZeroU16, panic, process::ExitCode, sync::Mutex};
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, ErrorKind, Result};
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  lffr synth --rows 500 --features 6 --outputs 2 --noise 0.1 > data.csv
+  lffr fit data.csv --targets last:2 --model model.json
+  lffr predict model.json data.csv
+
+`lffr COMMAND --help` has more. The exit status is 0, or 2 for a wrong call, or 1 for any other failure.";
+
+/// Multi-output regression trained on encrypted tables
+#[derive(Parser)]
+#[command(name = "lffr", bin_name = "lffr", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one value in a run")]
+enum Command {
+    Fit(fit::Args),
+    Predict(predict::Args),
+    Evaluate(evaluate::Args),
+    Synth(synth::Args),
+    Completions(completions::Args),
+}
+
+impl Cli {
+    fn run(self, console: &Console) -> Result<()> {
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
+                Error::usage(format!("cannot start {threads} threads: {error}")).with_help("give `--threads` fewer")
+            })?;
+        }
+        match self.command {
+            Command::Fit(args) => args.run(console),
+            Command::Predict(args) => args.run(console),
+            Command::Evaluate(args) => args.run(console),
+            Command::Synth(args) => args.run(console),
+            Command::Completions(args) => args.run(console),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let (cli, console) = (Cli::parse(), Console::new());
+    let Err(error) = without_panics(|| cli.run(&console)) else { return ExitCode::SUCCESS };
+    console.error(&error);
+    ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+}
+
+/// Turns a panic, which is always a fault of ours, into an error like any other.
+fn without_panics(run: impl FnOnce() -> Result<()>) -> Result<()> {
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    panic::set_hook(Box::new(|info| LAST_PANIC.lock().into_iter().for_each(|mut last| *last = info.to_string())));
+    panic::catch_unwind(panic::AssertUnwindSafe(run)).unwrap_or_else(|_| {
+        let cause = LAST_PANIC.lock().map(|last| last.replace('\n', " ")).unwrap_or_default();
+        Err(Error::input(format!("internal fault: {cause}")).with_help("this is a bug in lffr; please report it"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_flags_are_consistent_and_every_command_has_an_example() {
+        super::Cli::command().debug_assert();
+        for command in super::Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(help.contains(&format!("lffr {}", command.get_name())), "{}", command.get_name());
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `lffr` command.
+
+fn main() -> std::process::ExitCode {
+    lffr::cli::main()
+}

@@ -1,0 +1,153 @@
+//! A fit beside its yardsticks: the clear twin, the exact solution, and rows that it has not seen.
+
+use super::{Errors, Rows, by_target};
+use crate::{
+    Error, Model, Optimizer, Progress, Regression, Result, Table,
+    method::shuffled,
+    regression::encrypted::{self, Encryption},
+    schema::Outside,
+    settings::Training,
+    text::{counted, listed, quoted},
+};
+
+pub(crate) struct Fit {
+    pub training: Training,
+    pub model: Model,
+    /// For an encrypted run: how it was encrypted, and the same run on plain numbers.
+    pub encrypted: Option<(Encryption, Model)>,
+    pub seen: Assessed,
+    pub unseen: Option<Assessed>,
+}
+
+/// The errors of a fit and of its yardsticks on the same rows.
+pub(crate) struct Assessed {
+    pub rows: Rows,
+    pub errors: Errors,
+    pub clear: Option<Errors>,
+    pub exact: Errors,
+}
+
+/// Training rows and held-out rows, each in the table's order.
+pub(crate) fn hold_out(table: &Table, fraction: f64, seed: u64) -> Result<(Table, Table)> {
+    let held = (fraction * table.rows() as f64).round() as usize;
+    if held == 0 || held >= table.rows() {
+        return Err(Error::usage(format!(
+            "holding out {fraction} of {} leaves one side empty",
+            counted(table.rows(), "row")
+        ))
+        .with_help("give `--holdout` a fraction such as 0.2"));
+    }
+    let mut order = shuffled(table.rows(), seed);
+    let (unseen, seen) = order.split_at_mut(held);
+    seen.sort_unstable();
+    unseen.sort_unstable();
+    Ok((table.select(seen), table.select(unseen)))
+}
+
+/// Passes on notices alone, and says which rows they are about.
+struct Aside<'a>(&'a dyn Progress, &'a str);
+
+impl Progress for Aside<'_> {
+    fn notice(&self, text: &str) {
+        self.0.notice(&format!("{}{text}", self.1));
+    }
+}
+
+impl Fit {
+    /// Everything that is quick comes first, so that a fault shows before any key is made.
+    pub fn run(
+        regression: &Regression,
+        table: &Table,
+        test: Option<&Table>,
+        encrypt: bool,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let problem = regression.problem(table, &regression.selection, progress)?;
+        let (schema, training) = (&problem.schema, problem.training.clone());
+        let seen = Rows::of(table, schema, training.scaling, Outside::Allow, &())?;
+        let aside = Aside(progress, "in the test rows, ");
+        let unseen =
+            test.map(|test| Rows::of(test, schema, training.scaling, Outside::Tolerate, &aside)).transpose()?;
+        let exact = problem.train_exact()?;
+        let (model, encrypted) = if encrypt {
+            let twin = problem.train_clear(&Aside(progress, ""))?;
+            let (weights, encryption) =
+                encrypted::train(&problem, regression.params.as_ref(), &mut secure_rng()?, progress)?;
+            (problem.model(weights)?, Some((encryption, twin)))
+        } else if training.optimizer == Optimizer::Exact {
+            (exact.clone(), None)
+        } else {
+            (problem.train_clear(progress)?, None)
+        };
+        let assess = |rows: Rows| Assessed {
+            errors: rows.errors(&model),
+            clear: encrypted.as_ref().map(|(_, twin)| rows.errors(twin)),
+            exact: rows.errors(&exact),
+            rows,
+        };
+        let (seen, unseen) = (assess(seen), unseen.map(assess));
+        let fit = Self { training, model, encrypted, seen, unseen };
+        fit.warnings().iter().for_each(|warning| progress.notice(warning));
+        Ok(fit)
+    }
+
+    /// For each target, the RMS distance from the clear twin's predictions, as a share of the target's range.
+    pub fn twin_distance(&self) -> Option<Vec<f64>> {
+        let (x, (_, twin)) = (self.seen.rows.x.view(), self.encrypted.as_ref()?);
+        let squares = (self.model.predict_scaled(x) - twin.predict_scaled(x)).pow2();
+        let columns = squares.columns().into_iter().zip(&self.model.schema().targets);
+        Some(columns.map(|(squares, target)| squares.mean().unwrap_or(0.0).sqrt() / target.extent.span()).collect())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let targets = self.model.targets();
+        let worse =
+            targets.iter().zip(&self.seen.errors.r2).filter(|(_, r2)| **r2 < -0.01).map(|(name, _)| quoted(name));
+        let worse = listed(worse);
+        let remedy = match self.training.optimizer {
+            _ if self.training.learning_rate() > 1.0 => "try `--learning-rate 1`",
+            Optimizer::Exact => "try `--algorithm normalized`",
+            _ => "try more `--iterations`",
+        };
+        (!worse.is_empty())
+            .then(|| format!("for {worse} the model does worse than the mean; {remedy}"))
+            .into_iter()
+            .collect()
+    }
+
+    /// One sentence on what was trained on what.
+    pub fn summary(&self) -> String {
+        let Training { optimizer, iterations, .. } = self.training;
+        let effort = match optimizer {
+            Optimizer::Exact => "least squares".into(),
+            Optimizer::Doubling => format!("{} of doubling", counted(iterations, "round")),
+            Optimizer::Sfh | Optimizer::Nag => format!("{} of {optimizer}", counted(iterations, "step")),
+        };
+        format!(
+            "Trained `{}` by {effort}, {}, on {} with {} and {}.",
+            self.training.algorithm(),
+            if self.encrypted.is_some() { "encrypted" } else { "in the clear" },
+            counted(self.seen.errors.rows, "row"),
+            counted(self.model.features().len(), "feature"),
+            counted(self.model.targets().len(), "target"),
+        )
+    }
+}
+
+impl Assessed {
+    /// Each target's errors, under a row of headings.
+    pub fn table(&self, targets: &[String]) -> Vec<Vec<String>> {
+        let columns = [
+            Some((if self.clear.is_some() { "encrypted MSE" } else { "MSE" }, &self.errors.mse)),
+            self.clear.as_ref().map(|clear| ("clear MSE", &clear.mse)),
+            Some(("exact MSE", &self.exact.mse)),
+            Some(("R²", &self.errors.r2)),
+            Some(("RRMSE", &self.errors.rrmse)),
+        ];
+        by_target(targets, columns.into_iter().flatten())
+    }
+}
+
+fn secure_rng() -> Result<rand_chacha::ChaCha20Rng> {
+    Ok(rand::make_rng())
+}
