@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use ckks::circuits::{Chebyshev, Inverse, SlotSum};
-use ckks::{Error, Operation, Params, Result, Simulator, SlotArithmetic};
+use ckks::circuits::{Chebyshev, Inverse, MatrixProduct, SlotSum, Tiling};
+use ckks::{Error, Operation, Params, Result, Simulated, Simulator, SlotArithmetic};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -130,5 +130,55 @@ fn circuits_refuse_what_they_cannot_do() -> Result<()> {
     assert!(SlotSum::new(0, 1).evaluate(&simulator, &x).is_err());
     let too_deep = Chebyshev::new([1.0; 8], -1.0..=1.0)?.evaluate(&simulator, &x);
     assert!(matches!(too_deep, Err(Error::OutOfLevels { needed: 3, left: 2 })));
+    Ok(())
+}
+
+/// The tiles of a matrix given row after row, with junk in the padding.
+fn tiles(simulator: &Simulator, tiling: Tiling, entries: &[f64]) -> Result<Vec<Simulated>> {
+    let tile = |tile| {
+        let slots = tiling.pack(tile, |row, column| entries[row * tiling.shape().1 + column]);
+        let slots: Vec<f64> = slots.into_iter().map(|slot| if slot == 0.0 { 9.0 } else { slot }).collect();
+        simulator.input(&slots, tiling.slots(), 2)
+    };
+    (0..tiling.tiles()).map(tile).collect()
+}
+
+#[test]
+fn matrix_products_of_any_shape_equal_the_schoolbook_product() -> Result<()> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let random = (0..60).map(|_| [(); 3].map(|()| rng.random_range(1..=40)));
+    let edges = [[1, 1, 1], [1, 70, 1], [70, 1, 70], [2, 2, 2], [8, 8, 8], [16, 16, 16], [65, 65, 65], [1, 3, 1100]];
+    for [rows, inner, columns] in random.chain(edges) {
+        let (a, b) = (uniform(rows * inner, -1.0..=1.0, 2), uniform(inner * columns, -1.0..=1.0, 3));
+        let product =
+            MatrixProduct::new(rows, inner, columns, &toy())?.scale_left(0.5).scale_and_shift_right(-2.0, 3.0);
+        let simulator = Simulator::new(toy());
+        let (left, right) = (tiles(&simulator, product.left(), &a)?, tiles(&simulator, product.right(), &b)?);
+
+        let term = |i, k, j| 0.5 * a[i * inner + k] * (-2.0 * b[k * columns + j] + if k == j { 3.0 } else { 0.0 });
+        let found = product.evaluate(&simulator, &left, &right)?;
+        assert_eq!(found.len(), product.output().tiles());
+        for (tile, found) in found.iter().enumerate() {
+            let expected = product.output().pack(tile, |i, j| (0..inner).map(|k| term(i, k, j)).sum());
+            assert_eq!((simulator.slots(found), simulator.level(found)), (expected.len(), 0));
+            assert_close(&simulator.decrypt(found)?, expected, 1e-12);
+        }
+        assert!(simulator.key_plan().rotation_steps().eq(product.keys().rotation_steps()));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_small_matrix_product_takes_few_rotations() -> Result<()> {
+    let params = Params::preset("paper-leveled")?;
+    for (side, most) in [(4, 8), (8, 11), (15, 13), (30, 26)] {
+        let (product, simulator) =
+            (MatrixProduct::new(side, side, side, &params)?, Simulator::shapes_only(params.clone()));
+        let a = [simulator.zeros(product.left().slots(), 2)?];
+        product.evaluate(&simulator, &a, &a)?;
+        assert!(simulator.tally().count(Operation::Rotate) <= most, "{side}: {:?}", simulator.tally());
+        assert!(product.evaluate(&simulator, &a, &[]).is_err());
+    }
+    assert!(MatrixProduct::new(3, 0, 3, &params).is_err());
     Ok(())
 }

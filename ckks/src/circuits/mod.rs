@@ -5,8 +5,10 @@
 
 mod chebyshev;
 mod inverse;
+mod matrix;
 mod slot_sum;
 
 pub use chebyshev::Chebyshev;
 pub use inverse::Inverse;
+pub use matrix::{MatrixProduct, Tiling};
 pub use slot_sum::SlotSum;
