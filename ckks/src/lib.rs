@@ -10,6 +10,7 @@ mod simd;
 mod simulator;
 
 pub use bootstrap::Bootstrap;
+pub use simd::Backend;
 pub use error::{Error, Result};
 pub use num_complex::Complex64;
 pub use scheme::{

@@ -11,8 +11,8 @@ pub struct Modulus {
 /// A constant factor w with ⌊w·2⁶⁴/p⌋, from which a product's quotient takes one multiplication (Shoup).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Multiplier {
-    value: u64,
-    quotient: u64,
+    pub(super) value: u64,
+    pub(super) quotient: u64,
 }
 
 impl Multiplier {

@@ -1,0 +1,194 @@
+//! The residues of a polynomial modulo one prime.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use zeroize::Zeroize;
+
+use super::Automorphism;
+use super::primes::primitive_root;
+use crate::Result;
+use crate::simd::{Backend, Buffer, Dot, Kernels, Line, Modulus};
+
+/// An NTT prime with its tables. Cheap to clone.
+#[derive(Clone)]
+pub(crate) struct Prime {
+    modulus: Modulus,
+    log_n: u32,
+    pub(super) kernels: Arc<dyn Kernels>,
+}
+
+impl Prime {
+    pub(super) fn new(modulus: Modulus, log_n: u32, backend: Backend) -> Result<Self> {
+        Ok(Self { modulus, log_n, kernels: backend.kernels(modulus, log_n, primitive_root(&modulus, log_n))?.into() })
+    }
+
+    pub fn degree(&self) -> usize {
+        1 << self.log_n
+    }
+}
+
+impl Deref for Prime {
+    type Target = Modulus;
+
+    fn deref(&self) -> &Modulus {
+        &self.modulus
+    }
+}
+
+/// N residues. A *short* limb has fewer: it is a polynomial in a power of X, whose NTT is runs of equal values.
+#[derive(Clone)]
+pub(crate) struct Limb {
+    pub prime: Prime,
+    pub(super) lines: Buffer,
+}
+
+/// The factors of a sum of products. The second of a pair may be short.
+pub(crate) type Products<'a> = Vec<(&'a Limb, &'a Limb)>;
+
+impl Limb {
+    /// A limb of `len` residues that must all be written before any is read.
+    pub(super) fn unset(prime: &Prime, len: usize) -> Self {
+        Self { prime: prime.clone(), lines: Buffer::new(len / prime.kernels.per_line()) }
+    }
+
+    pub fn zero(prime: &Prime) -> Self {
+        let mut limb = Self::unset(prime, prime.degree());
+        limb.lines.fill(bytemuck::Zeroable::zeroed());
+        limb
+    }
+
+    /// From residues in [0, p).
+    pub fn from_residues(prime: &Prime, residues: &[u64]) -> Self {
+        let mut limb = Self::unset(prime, residues.len());
+        prime.kernels.import(&mut limb.lines, residues);
+        limb
+    }
+
+    /// From residues in [0, p) that `fill` gives, a run at a time.
+    pub fn from_runs(prime: &Prime, mut fill: impl FnMut(&mut [u64])) -> Self {
+        let (mut limb, mut run) = (Self::unset(prime, prime.degree()), [0; 512]);
+        for lines in limb.lines.chunks_mut(run.len() / prime.kernels.per_line()) {
+            fill(&mut run);
+            prime.kernels.import(lines, &run);
+        }
+        limb
+    }
+
+    /// The NTT of coefficients that are smaller than p in size. It leaves no copy of them anywhere.
+    pub fn ntt_of_small(prime: &Prime, coefficients: &[i64]) -> Self {
+        let mut limb = Self::unset(prime, coefficients.len());
+        prime.kernels.import_small(&mut limb.lines, coefficients);
+        limb.forward();
+        limb
+    }
+
+    pub fn len(&self) -> usize {
+        self.lines.len() * self.prime.kernels.per_line()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val::<[Line]>(&self.lines)
+    }
+
+    /// The residues, in [0, p).
+    pub fn residues(&self) -> Vec<u64> {
+        let mut residues = vec![0; self.len()];
+        self.prime.kernels.export(&self.lines, &mut residues);
+        residues
+    }
+
+    pub fn forward(&mut self) {
+        self.prime.kernels.forward(&mut self.lines);
+    }
+
+    /// The inverse NTT, times `factor`.
+    pub fn inverse(&mut self, factor: u64) {
+        self.prime.kernels.inverse(&mut self.lines, None, factor);
+    }
+
+    /// As [`Self::inverse`], into a new limb.
+    pub fn inverted(&self, factor: u64) -> Self {
+        let mut out = Self::unset(&self.prime, self.len());
+        self.prime.kernels.inverse(&mut out.lines, Some(&self.lines), factor);
+        out
+    }
+
+    /// `self` ± `other`.
+    pub fn plus(&self, other: &Self, subtract: bool) -> Self {
+        let mut out = Self::unset(&self.prime, self.len());
+        self.prime.kernels.add(&mut out.lines, Some(&self.lines), &other.lines, subtract);
+        out
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.prime.kernels.add(&mut self.lines, None, &other.lines, false);
+    }
+
+    pub fn add_constant(&mut self, residue: u64) {
+        self.prime.kernels.add_constant(&mut self.lines, residue);
+    }
+
+    /// `start` + Σ limb·residue. There is a start or a term.
+    pub fn linear_sum(start: Option<Self>, terms: &[(&Self, u64)]) -> Self {
+        let accumulate = start.is_some();
+        let mut out = start.unwrap_or_else(|| Self::unset(&terms[0].0.prime, terms[0].0.len()));
+        let kernels = &out.prime.kernels;
+        let (rows, scalars): (Vec<_>, Vec<_>) =
+            terms.iter().map(|&(limb, residue)| (&*limb.lines, kernels.scalar(residue))).unzip();
+        kernels.combine(&mut out.lines, &rows, &scalars, accumulate);
+        out
+    }
+
+    pub fn times(&self, residue: u64) -> Self {
+        Self::linear_sum(None, &[(self, residue)])
+    }
+
+    /// For each start and its products, start + Σ a·b. Operands that the sums share are read from memory once.
+    pub fn dots<'a>(prime: &Prime, sums: impl IntoIterator<Item = (Option<Self>, Products<'a>)>) -> Vec<Self> {
+        let unset = |products: &Products| match products.len() {
+            0 => Self::zero(prime),
+            _ => Self::unset(prime, prime.degree()),
+        };
+        let mut sums: Vec<(bool, Self, Products)> = sums
+            .into_iter()
+            .map(|(start, terms)| (start.is_some(), start.unwrap_or_else(|| unset(&terms)), terms))
+            .collect();
+        let mut dots: Vec<Dot> = (sums.iter_mut())
+            .map(|(accumulate, out, terms)| Dot {
+                out: &mut out.lines,
+                terms: terms.iter().map(|(a, b)| (&*a.lines, &*b.lines)).collect(),
+                accumulate: *accumulate,
+            })
+            .collect();
+        prime.kernels.dot(&mut dots);
+        sums.into_iter().map(|(_, out, _)| out).collect()
+    }
+
+    /// `start` + `a`·`b`.
+    pub fn product(start: Option<Self>, a: &Self, b: &Self) -> Self {
+        Self::dots(&a.prime, [(start, vec![(a, b)])]).remove(0)
+    }
+
+    /// `start` + the image of this limb, which is in NTT form.
+    pub fn permuted(&self, start: Option<Self>, automorphism: &Automorphism) -> Self {
+        let accumulate = start.is_some();
+        let mut out = start.unwrap_or_else(|| Self::unset(&self.prime, self.len()));
+        self.prime.kernels.permute(&mut out.lines, &self.lines, automorphism.sources(), accumulate);
+        out
+    }
+}
+
+impl Zeroize for Limb {
+    fn zeroize(&mut self) {
+        bytemuck::cast_slice_mut::<Line, u64>(&mut self.lines).zeroize();
+    }
+}
+
+/// Equal primes hold their residues in the same lanes.
+impl PartialEq for Prime {
+    fn eq(&self, other: &Self) -> bool {
+        let identity = |prime: &Self| (prime.modulus, prime.log_n, prime.kernels.row_bits());
+        identity(self) == identity(other)
+    }
+}

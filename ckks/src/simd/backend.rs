@@ -1,0 +1,96 @@
+//! Choosing the vector code at run time.
+
+use std::fmt;
+
+use super::Modulus;
+use super::kernels::{self, Kernels};
+use super::lanes::Single;
+use crate::{Error, Result};
+
+/// The instructions that the kernels run on. Every back end gives the same residues.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Plain 64-bit integers, on any CPU.
+    Portable,
+    /// 256-bit vectors: AVX2 with FMA.
+    Avx2,
+    /// 512-bit vectors.
+    Avx512,
+}
+
+impl Backend {
+    /// The back ends that this CPU can run, slowest first.
+    pub fn available() -> Vec<Self> {
+        [Self::Portable, Self::Avx2, Self::Avx512].into_iter().filter(|backend| backend.is_available()).collect()
+    }
+
+    /// The back end that the variable `CKKS_BACKEND` names, or else the fastest.
+    pub fn detect() -> Result<Self> {
+        match std::env::var_os("CKKS_BACKEND").filter(|name| !name.is_empty()) {
+            Some(name) => name.to_string_lossy().parse(),
+            None => Ok(Self::available().pop().unwrap_or(Self::Portable)),
+        }
+    }
+
+    /// Whether this CPU can run it.
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::is_available(),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => false,
+        }
+    }
+
+    /// The kernels for one prime, given its primitive 2N-th root of unity.
+    pub(crate) fn kernels(self, modulus: Modulus, log_n: u32, root: u64) -> Result<Box<dyn Kernels>> {
+        let kernels = match self {
+            Self::Portable => Some(kernels::plan(Single(modulus), log_n, root)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => None,
+        };
+        kernels.ok_or_else(|| not_offered(&self.to_string()))
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn best_lanes(isa: impl super::isa::Isa, modulus: Modulus, log_n: u32, root: u64) -> Box<dyn Kernels> {
+    use super::lanes::{Float, Narrow};
+    match modulus.bits() {
+        ..=super::NARROW_BITS => kernels::plan(Narrow::new(isa, modulus), log_n, root),
+        bits if bits <= super::FLOAT_BITS => kernels::plan(Float::new(isa, modulus), log_n, root),
+        _ => kernels::plan(Single(modulus), log_n, root),
+    }
+}
+
+fn not_offered(asked: &str) -> Error {
+    let offered: Vec<String> = Backend::available().iter().map(Backend::to_string).collect();
+    Error::Backend { asked: asked.escape_debug().to_string(), offered: offered.join(", ") }
+}
+
+impl std::str::FromStr for Backend {
+    type Err = Error;
+
+    /// The back end of that name, if this CPU can run it.
+    fn from_str(name: &str) -> Result<Self> {
+        Self::available().into_iter().find(|backend| backend.to_string() == name).ok_or_else(|| not_offered(name))
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! AVX-512, which picks any lanes from two vectors in one instruction.
+
+use std::arch::x86_64::{__m512d, __m512i, _MM_HINT_T0};
+
+use bytemuck::cast;
+use pulp::x86::V4;
+
+use super::{Isa, intrinsics, load};
+
+/// Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`.
+#[inline(always)]
+fn pick(isa: V4, a: __m512i, b: __m512i, lanes: [u32; 16]) -> __m512i {
+    isa.avx512f._mm512_permutex2var_epi32(a, cast(lanes), b)
+}
+
+#[inline(always)]
+fn pick_real(isa: V4, a: __m512d, b: __m512d, lanes: [u64; 8]) -> __m512d {
+    isa.avx512f._mm512_permutex2var_pd(a, cast(lanes), b)
+}
+
+impl Isa for V4 {
+    type Ints = __m512i;
+    type Reals = __m512d;
+
+    #[inline(always)]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        V4::vectorize(self, work)
+    }
+
+    intrinsics! {
+        add(a, b): Ints = avx512f._mm512_add_epi32;
+        sub(a, b): Ints = avx512f._mm512_sub_epi32;
+        min(a, b): Ints = avx512f._mm512_min_epu32;
+        mul_low(a, b): Ints = avx512f._mm512_mullo_epi32;
+        mul_even(a, b): Ints = avx512f._mm512_mul_epu32;
+        add_64(a, b): Ints = avx512f._mm512_add_epi64;
+        add_real(a, b): Reals = avx512f._mm512_add_pd;
+        sub_real(a, b): Reals = avx512f._mm512_sub_pd;
+        mul_real(a, b): Reals = avx512f._mm512_mul_pd;
+        mul_add(a, b, c): Reals = avx512f._mm512_fmadd_pd;
+        mul_sub(a, b, c): Reals = avx512f._mm512_fmsub_pd;
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u32) -> __m512i {
+        self.avx512f._mm512_set1_epi32(word as i32)
+    }
+
+    #[inline(always)]
+    fn splat_real(self, word: f64) -> __m512d {
+        self.avx512f._mm512_set1_pd(word)
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[u32]) -> __m512i {
+        match words.len() {
+            2 => self.avx512f._mm512_set1_epi64(load(words)),
+            4 => self.avx512f._mm512_broadcast_i32x4(load(words)),
+            8 => self.avx512f._mm512_broadcast_i64x4(load(words)),
+            _ => load(words),
+        }
+    }
+
+    #[inline(always)]
+    fn odd(self, a: __m512i) -> __m512i {
+        self.avx512f._mm512_shuffle_epi32::<0xf5>(a)
+    }
+
+    #[inline(always)]
+    fn high_halves(self, even: __m512i, odd: __m512i) -> __m512i {
+        pick(self, even, odd, [1, 17, 3, 19, 5, 21, 7, 23, 9, 25, 11, 27, 13, 29, 15, 31])
+    }
+
+    #[inline(always)]
+    fn zip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        [
+            pick(self, a, b, [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23]),
+            pick(self, a, b, [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31]),
+        ]
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        [
+            pick(self, a, b, [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30]),
+            pick(self, a, b, [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31]),
+        ]
+    }
+
+    #[inline(always)]
+    fn zip_real(self, a: __m512d, b: __m512d) -> [__m512d; 2] {
+        [pick_real(self, a, b, [0, 8, 1, 9, 2, 10, 3, 11]), pick_real(self, a, b, [4, 12, 5, 13, 6, 14, 7, 15])]
+    }
+
+    #[inline(always)]
+    fn unzip_real(self, a: __m512d, b: __m512d) -> [__m512d; 2] {
+        [pick_real(self, a, b, [0, 2, 4, 6, 8, 10, 12, 14]), pick_real(self, a, b, [1, 3, 5, 7, 9, 11, 13, 15])]
+    }
+
+    #[inline(always)]
+    fn permute(self, a: __m512i, indices: &[u32]) -> __m512i {
+        self.avx512f._mm512_permutexvar_epi32(load(indices), a)
+    }
+
+    #[inline(always)]
+    fn permute_real(self, a: __m512d, indices: &[u32]) -> __m512d {
+        self.avx512f._mm512_permutexvar_pd(self.avx512f._mm512_cvtepu32_epi64(load(indices)), a)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const i8) {
+        self.sse._mm_prefetch::<_MM_HINT_T0>(address);
+    }
+}

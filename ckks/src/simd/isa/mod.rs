@@ -1,0 +1,67 @@
+//! The vector instructions that the lanes need. A token from `pulp` proves that the CPU has them.
+
+mod avx2;
+mod avx512;
+
+use bytemuck::Pod;
+
+/// One instruction set. Integer operations wrap, and work on 32-bit lanes unless they say otherwise.
+pub(super) trait Isa: Copy + Send + Sync + 'static {
+    type Ints: Pod;
+    type Reals: Pod;
+
+    /// Runs `work` compiled for this instruction set. All that it calls must be inlined into it.
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+
+    fn splat(self, word: u32) -> Self::Ints;
+    /// Fills a vector with copies of `words`, which are a power of two in number, from two to a whole vector.
+    fn repeat(self, words: &[u32]) -> Self::Ints;
+    fn add(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    fn sub(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    fn min(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    fn mul_low(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    /// The 64-bit products of the even lanes.
+    fn mul_even(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    fn add_64(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    /// Copies each odd lane to the even lane before it.
+    fn odd(self, a: Self::Ints) -> Self::Ints;
+    /// The high halves of two vectors of 64-bit lanes, as the even and the odd lanes of one.
+    fn high_halves(self, even: Self::Ints, odd: Self::Ints) -> Self::Ints;
+    /// Lanes a₀ b₀ a₁ b₁ … in two vectors.
+    fn zip(self, a: Self::Ints, b: Self::Ints) -> [Self::Ints; 2];
+    fn unzip(self, a: Self::Ints, b: Self::Ints) -> [Self::Ints; 2];
+    /// Lane i comes from lane `indices[i]`, modulo the width.
+    fn permute(self, a: Self::Ints, indices: &[u32]) -> Self::Ints;
+
+    fn splat_real(self, word: f64) -> Self::Reals;
+    fn add_real(self, a: Self::Reals, b: Self::Reals) -> Self::Reals;
+    fn sub_real(self, a: Self::Reals, b: Self::Reals) -> Self::Reals;
+    fn mul_real(self, a: Self::Reals, b: Self::Reals) -> Self::Reals;
+    /// a·b + c, rounded once.
+    fn mul_add(self, a: Self::Reals, b: Self::Reals, c: Self::Reals) -> Self::Reals;
+    /// a·b − c, rounded once.
+    fn mul_sub(self, a: Self::Reals, b: Self::Reals, c: Self::Reals) -> Self::Reals;
+    fn zip_real(self, a: Self::Reals, b: Self::Reals) -> [Self::Reals; 2];
+    fn unzip_real(self, a: Self::Reals, b: Self::Reals) -> [Self::Reals; 2];
+    fn permute_real(self, a: Self::Reals, indices: &[u32]) -> Self::Reals;
+
+    /// Asks for the cache line at `address`, which need not be valid.
+    fn prefetch(self, address: *const i8);
+}
+
+/// Defines methods that are one intrinsic each.
+macro_rules! intrinsics {
+    ($($name:ident($($argument:ident),+): $vector:ident = $feature:ident.$intrinsic:ident;)+) => {$(
+        #[inline(always)]
+        fn $name(self, $($argument: Self::$vector),+) -> Self::$vector {
+            self.$feature.$intrinsic($($argument),+)
+        }
+    )+};
+}
+use intrinsics;
+
+/// An unaligned load.
+#[inline(always)]
+fn load<T: Pod>(words: &[u32]) -> T {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(words))
+}
