@@ -1,20 +1,47 @@
-//! RNS-CKKS homomorphic encryption.
+//! RNS-CKKS homomorphic encryption: arithmetic on encrypted vectors of real or complex numbers.
+//!
+//! ```
+//! use ckks::prelude::*;
+//!
+//! let mut rng = ckks::secure_rng()?;
+//! let context = Context::new(Params::preset("n13")?)?;
+//! let secret = SecretKey::generate(&context, &mut rng);
+//! let keys = secret.evaluation_keys(&KeyPlan::new().rotations([1]), &mut rng)?;
+//! let x = secret.public_key(&mut rng).encrypt(&[0.5, -1.0, 2.0], &mut rng)?;
+//!
+//! let eval = Evaluator::new(&keys);
+//! let y = eval.add(&eval.mul(&x, &x)?, &eval.rotate(&x, 1)?)?; // levels and scales line up by themselves
+//! assert!((secret.decrypt(&y)?[1] - 3.0).abs() < 1e-4);
+//! # Ok::<(), ckks::Error>(())
+//! ```
+//!
+//! The operations are those of [`SlotArithmetic`] and [`Bootstrap`]. Work is shared among rayon's threads.
 
 mod bootstrap;
 pub mod circuits;
 mod error;
 pub mod file;
+mod keygen;
 pub mod ring;
 mod scheme;
 mod simd;
 mod simulator;
 
 pub use bootstrap::Bootstrap;
-pub use simd::Backend;
 pub use error::{Error, Result};
 pub use num_complex::Complex64;
 pub use scheme::{
-    BootstrapSpec, Forecast, KeyId, KeyPlan, Params, ParamsSpec, PrimesSpec, Requirements, Security, SlotArithmetic,
-    Term,
+    BootstrapSpec, Ciphertext, Context, Encoding, EvaluationKeys, Evaluator, Forecast, KeyId, KeyPlan, Params,
+    ParamsSpec, Plaintext, PrimesSpec, ProductSum, PublicKey, Requirements, SecretKey, SecureRng, Security,
+    SlotArithmetic, Term, secure_rng,
 };
+pub use simd::Backend;
 pub use simulator::{Operation, Simulated, SimulatedSum, Simulator, Tally};
+
+/// The types and traits that most programs use.
+pub mod prelude {
+    pub use crate::{
+        Bootstrap, Ciphertext, Context, Encoding, EvaluationKeys, Evaluator, KeyPlan, Params, Plaintext, PublicKey,
+        SecretKey, SlotArithmetic,
+    };
+}

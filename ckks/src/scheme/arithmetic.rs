@@ -124,6 +124,14 @@ pub trait SlotArithmetic: Sync {
         Ok(self.rotations(x, &[step])?.remove(0))
     }
 
+    /// The sum of `x` rotated by each of `steps`, where a step of zero is `x` itself. On ciphertexts, each step after
+    /// the first costs about a fifth of a rotation.
+    fn sum_of_rotations(&self, x: &Self::Value, steps: &[isize]) -> Result<Self::Value> {
+        let mut rotations = self.rotations(x, steps)?.into_iter();
+        let Some(first) = rotations.next() else { return self.mul_integer(x, 0) };
+        rotations.try_fold(first, |sum, rotation| self.add(&sum, &rotation))
+    }
+
     /// An error unless `x` has `needed` levels. A circuit calls it first, to fail before any work.
     fn require_levels(&self, x: &Self::Value, needed: usize) -> Result<()> {
         let left = self.level(x);

@@ -30,3 +30,5 @@ pub(crate) const NARROW_BITS: u32 = 30;
 pub(crate) const FLOAT_BITS: u32 = 50;
 /// The most lanes that any vector has.
 pub(crate) const MAX_WIDTH: usize = 16;
+/// The fewest residues that an NTT takes.
+pub(crate) const SHORTEST_NTT: usize = 8 * MAX_WIDTH;

@@ -229,6 +229,11 @@ impl Params {
         self.primes_spent_at(height).iter().fold(self.scale_at(height - 1), |scale, &prime| scale * prime as f64)
     }
 
+    /// The least scale at which a plain factor is rounded finely enough.
+    pub(crate) fn least_factor_scale(&self) -> f64 {
+        self.scale(0) / 4.0
+    }
+
     /// The primes of a ciphertext at `height`.
     pub(crate) fn primes_at(&self, height: usize) -> &[u64] {
         &self.0.q[..self.0.prime_counts[height]]
@@ -236,6 +241,12 @@ impl Params {
 
     fn primes_spent_at(&self, height: usize) -> &[u64] {
         &self.primes_at(height)[height.checked_sub(1).map_or(0, |below| self.0.prime_counts[below])..]
+    }
+
+    /// The fewest primes of P that exceed the base modulus as they would a digit, or else all of them.
+    pub(crate) fn base_special_primes(&self) -> usize {
+        let (p, needed) = (&self.0.p, log2_product(self.primes_at(0)) + MARGIN_BITS);
+        (1..p.len()).find(|&count| log2_product(&p[..count]) >= needed).unwrap_or(p.len())
     }
 
     /// The cheapest shape for a key that serves up to `height`. A low key does better with only a part of P.

@@ -1,0 +1,19 @@
+//! From a plan to keys. It stands above the other layers because bootstrapping has its own list of keys.
+
+use rand::CryptoRng;
+
+use crate::scheme::KeySpec;
+use crate::{EvaluationKeys, KeyPlan, Params, Result, SecretKey};
+
+/// Every key that `plan` stands for, in the order in which they are kept.
+pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>> {
+    let specs = KeySpec::of_plan(params, plan);
+    Ok(KeySpec::unite(specs))
+}
+
+impl SecretKey {
+    /// The keys in `plan`, and no others.
+    pub fn evaluation_keys(&self, plan: &KeyPlan, rng: &mut (impl CryptoRng + ?Sized)) -> Result<EvaluationKeys> {
+        Ok(EvaluationKeys::generate(self, &key_specs(self.context().params(), plan)?, rng))
+    }
+}

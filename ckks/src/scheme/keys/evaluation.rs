@@ -1,0 +1,134 @@
+//! The keys that a server computes with.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rand::CryptoRng;
+use zeroize::Zeroizing;
+
+use super::secret::secret_poly;
+use super::{KeySample, KeySpec, Purpose, SecretKey};
+use crate::ring::{Limb, Modulus, Poly, Ring, sample};
+use crate::scheme::{Context, Gadget, KeyId};
+use crate::{Error, Result};
+
+/// Turns c·s′ into a ciphertext under s. Sample j encrypts s′ modulo the primes of digit j, and 0 modulo the others.
+pub(crate) struct SwitchingKey {
+    pub spec: KeySpec,
+    pub gadget: Gadget,
+    pub samples: Vec<KeySample>,
+}
+
+impl SwitchingKey {
+    /// The ring of the samples of such a key.
+    pub fn ring(context: &Context, spec: KeySpec) -> Ring {
+        context.extended_ring(spec.height, spec.gadget(context.params()).special_primes)
+    }
+
+    fn new(context: &Context, spec: KeySpec, from: &Poly, to: &Poly, rng: &mut (impl CryptoRng + ?Sized)) -> Self {
+        let (ring, gadget) = (Self::ring(context, spec), spec.gadget(context.params()));
+        let samples = gadget.digits.iter().map(|digit| {
+            let message = |index| digit.contains(&index).then(|| &from.limbs[index]);
+            KeySample::new(&ring, gadget.special_primes, to, message, rng)
+        });
+        Self { spec, samples: samples.collect(), gadget }
+    }
+}
+
+/// The public keys for products, rotations and bootstrapping. They cannot decrypt. A clone is cheap.
+#[derive(Clone)]
+pub struct EvaluationKeys {
+    pub(crate) context: Context,
+    pub(crate) key_id: KeyId,
+    /// In the order of [`KeySpec::unite`], so the first key that serves is the cheapest.
+    pub(crate) keys: Arc<[SwitchingKey]>,
+}
+
+impl EvaluationKeys {
+    pub(crate) fn generate(secret: &SecretKey, specs: &[KeySpec], rng: &mut (impl CryptoRng + ?Sized)) -> Self {
+        let (context, s) = (&secret.context, &*secret.poly);
+        let params = context.params();
+        // One sparse secret serves both of its keys, and is then forgotten.
+        let weight = params.bootstrap().map_or(0, |bootstrap| bootstrap.sparse_weight);
+        let sparse = sample::sparse(params.degree(), weight, rng);
+        let key = |&spec: &KeySpec| {
+            let ring = SwitchingKey::ring(context, spec);
+            let other = match (spec.purpose, spec.purpose.galois(params)) {
+                (_, Some(galois)) => {
+                    // The automorphism comes after the switch, and must turn the secret that it leaves into s.
+                    let order = Modulus::new(2 * params.degree() as u64).expect("2N is a modulus");
+                    let inverse = order.pow(galois as u64, params.slots() as u64 - 1) as usize;
+                    let inverse = crate::ring::Automorphism::new(params.log_n(), inverse);
+                    Zeroizing::new(ring.build(|_, prime| s.limb(prime).permuted(None, &inverse)))
+                }
+                (Purpose::Relinearization, _) => {
+                    Zeroizing::new(ring.build(|_, prime| Limb::product(None, s.limb(prime), s.limb(prime))))
+                }
+                _ => secret_poly(&ring, &sparse),
+            };
+            match spec.purpose {
+                Purpose::Relinearization | Purpose::FromSparse => SwitchingKey::new(context, spec, &other, s, rng),
+                _ => SwitchingKey::new(context, spec, s, &other, rng),
+            }
+        };
+        Self { context: context.clone(), key_id: secret.key_id, keys: specs.iter().map(key).collect() }
+    }
+
+    /// The parameters and tables that they were made with.
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    /// The secret key that they belong to.
+    pub fn key_id(&self) -> KeyId {
+        self.key_id
+    }
+
+    /// The memory that they take. In a file they take less than half of it.
+    pub fn memory_bytes(&self) -> usize {
+        self.keys.iter().flat_map(|key| &key.samples).map(|sample| sample.a.bytes() + sample.b.bytes()).sum()
+    }
+
+    pub(crate) fn find(&self, purpose: Purpose, height: usize) -> Result<&SwitchingKey> {
+        let operation = match purpose {
+            Purpose::Relinearization => "relinearization",
+            Purpose::Conjugation => "conjugation",
+            _ => "bootstrapping",
+        };
+        let key = self.keys.iter().find(|key| key.spec.purpose == purpose && key.spec.height >= height);
+        key.ok_or_else(|| self.missing(operation.to_owned(), height))
+    }
+
+    /// Keys of one gadget that rotate `slots` slots by each of `steps`, none of which is a multiple of `slots`.
+    pub(crate) fn find_rotations(&self, steps: &[isize], slots: usize, height: usize) -> Result<Vec<&SwitchingKey>> {
+        let serves = |key: &SwitchingKey, step: isize| match key.spec.purpose {
+            Purpose::Rotation(own) => {
+                key.spec.height >= height && own % slots == step.rem_euclid(slots as isize) as usize
+            }
+            _ => false,
+        };
+        let mut lacking = Vec::new();
+        for group in self.keys.chunk_by(|a, b| a.spec.gadget_height == b.spec.gadget_height) {
+            let found: Vec<_> = steps.iter().map(|&step| group.iter().find(|key| serves(key, step))).collect();
+            match found.iter().position(Option::is_none) {
+                Some(index) => lacking.push(index),
+                None => return Ok(found.into_iter().flatten().collect()),
+            }
+        }
+        match steps.get(lacking.into_iter().max().unwrap_or(0)) {
+            Some(step) => Err(self.missing(format!("rotation by {step}"), height)),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn missing(&self, operation: String, height: usize) -> Error {
+        Error::MissingKey { operation, level: self.context.params().level_of(height) }
+    }
+}
+
+impl fmt::Debug for EvaluationKeys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("EvaluationKeys");
+        fields.field("key_id", &format_args!("{}", self.key_id)).field("keys", &self.keys.len()).finish_non_exhaustive()
+    }
+}

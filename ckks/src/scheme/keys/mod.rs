@@ -1,0 +1,14 @@
+//! The secret key, and the public keys that are made from it.
+
+mod evaluation;
+mod public;
+mod sample;
+mod secret;
+mod spec;
+
+pub use evaluation::EvaluationKeys;
+pub(crate) use evaluation::SwitchingKey;
+pub use public::PublicKey;
+pub(crate) use sample::KeySample;
+pub use secret::SecretKey;
+pub(crate) use spec::{KeySpec, Purpose};

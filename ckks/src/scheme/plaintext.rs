@@ -1,0 +1,196 @@
+//! Encoding: slots as a polynomial with whole coefficients.
+
+use std::fmt;
+
+use num_complex::Complex64;
+use zeroize::Zeroizing;
+
+use super::embedding::Embedding;
+use super::{Context, Params};
+use crate::ring::{Poly, Ring};
+use crate::simd::{MAX_WIDTH, SHORTEST_NTT};
+use crate::{Error, Result};
+
+/// The slot count and the level to encode at. The default is N/2 slots at the top level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Encoding {
+    slots: Option<usize>,
+    level: Option<usize>,
+}
+
+impl Encoding {
+    /// N/2 slots at the top level.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A power of two from 1 to N/2. Fewer slots are more precise, and cheaper to bootstrap.
+    #[must_use]
+    pub fn slots(self, slots: usize) -> Self {
+        Self { slots: Some(slots), ..self }
+    }
+
+    /// The products that the values will go through. A lower level is smaller and faster.
+    #[must_use]
+    pub fn level(self, level: usize) -> Self {
+        Self { level: Some(level), ..self }
+    }
+}
+
+/// What a plaintext or a ciphertext says about the values in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub height: usize,
+    pub slots: usize,
+    /// Whether the values are known to be real. Bootstrapping has half the work then.
+    pub is_real: bool,
+}
+
+impl Shape {
+    /// The shape of a result with these two operands.
+    pub fn meet(self, other: Self) -> Self {
+        Self {
+            height: self.height.min(other.height),
+            slots: self.slots.max(other.slots),
+            is_real: self.is_real && other.is_real,
+        }
+    }
+}
+
+/// Values as a polynomial: times the scale, rounded, and not yet encrypted.
+#[derive(Clone)]
+pub struct Plaintext {
+    pub(crate) context: Context,
+    pub(crate) poly: Poly,
+    pub(crate) shape: Shape,
+}
+
+impl Plaintext {
+    /// Encodes real values, padded with zeros.
+    pub fn encode(context: &Context, values: &[f64], encoding: Encoding) -> Result<Self> {
+        let mut plaintext = Self::encode_complex(context, &to_complex(values), encoding)?;
+        plaintext.shape.is_real = true;
+        Ok(plaintext)
+    }
+
+    /// Encodes complex values, padded with zeros.
+    pub fn encode_complex(context: &Context, values: &[Complex64], encoding: Encoding) -> Result<Self> {
+        let params = context.params();
+        let (slots, level) = (encoding.slots.unwrap_or(params.slots()), encoding.level.unwrap_or(params.levels()));
+        if level > params.levels() {
+            return Err(Error::OutOfLevels { needed: level, left: params.levels() });
+        }
+        check_values(params, values, slots)?;
+        let height = params.height_of(level);
+        let poly = context.encode(&context.ring_at(height), values, slots, params.scale_at(height));
+        Ok(Self { context: context.clone(), poly, shape: Shape { height, slots, is_real: false } })
+    }
+
+    /// The real parts of the slots.
+    pub fn decode(&self) -> Result<Vec<f64>> {
+        Ok(self.decode_complex()?.iter().map(|value| value.re).collect())
+    }
+
+    /// The slots.
+    pub fn decode_complex(&self) -> Result<Vec<Complex64>> {
+        let lowest = &self.poly.limbs[..self.context.decoding_ring(self.shape.height).primes.len()];
+        self.context.decode(Poly::new(lowest.to_vec()), self.shape)
+    }
+
+    /// The polynomial.
+    pub fn poly(&self) -> &Poly {
+        &self.poly
+    }
+
+    /// The products that it can go through.
+    pub fn level(&self) -> usize {
+        self.context.params().level_of(self.shape.height)
+    }
+
+    /// The values that it holds.
+    pub fn slots(&self) -> usize {
+        self.shape.slots
+    }
+
+    /// What the values were multiplied by.
+    pub fn scale(&self) -> f64 {
+        self.context.params().scale_at(self.shape.height)
+    }
+}
+
+impl fmt::Debug for Plaintext {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plaintext").field("level", &self.level()).field("slots", &self.slots()).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn to_complex(values: &[f64]) -> Vec<Complex64> {
+    values.iter().map(|&value| value.into()).collect()
+}
+
+/// An error unless `values` fit in `slots` slots, and each one fits in the modulus.
+pub(crate) fn check_values(params: &Params, values: &[Complex64], slots: usize) -> Result<()> {
+    params.check_slots(slots)?;
+    if values.len() > slots {
+        return Err(Error::TooManyValues { values: values.len(), slots });
+    }
+    check_sizes(params, values.iter().copied())
+}
+
+/// An error unless each value fits in the modulus.
+pub(crate) fn check_sizes(params: &Params, values: impl IntoIterator<Item = Complex64>) -> Result<()> {
+    let limit = params.max_value();
+    match values.into_iter().enumerate().find(|(_, value)| !value.is_finite() || value.norm_sqr() > limit * limit) {
+        Some((index, z)) => {
+            Err(Error::ValueOutOfRange { index, value: if z.im == 0.0 { z.re } else { z.norm() }, limit })
+        }
+        None => Ok(()),
+    }
+}
+
+impl Context {
+    /// The NTT of checked values, times `scale`.
+    pub(crate) fn encode(&self, ring: &Ring, values: &[Complex64], slots: usize, scale: f64) -> Poly {
+        self.encode_to_length(ring, values, slots, scale, ring.degree())
+    }
+
+    /// The same as the second factor of a product, where few slots can make do with short limbs.
+    pub(crate) fn encode_factor(&self, ring: &Ring, values: &[Complex64], slots: usize, scale: f64) -> Poly {
+        let short = SHORTEST_NTT.max(2 * slots);
+        let length = if short * MAX_WIDTH <= ring.degree() { short } else { ring.degree() };
+        self.encode_to_length(ring, values, slots, scale, length)
+    }
+
+    /// Fewer slots than N/2 are a polynomial in Y = X^(N/2n), whose N/2 slots repeat them.
+    fn encode_to_length(&self, ring: &Ring, values: &[Complex64], slots: usize, scale: f64, length: usize) -> Poly {
+        let coefficients = self.cached(slots, || Embedding::new(slots)).coefficients(values, scale);
+        let mut spread = vec![0.0; length];
+        spread.iter_mut().step_by(length / (2 * slots)).zip(coefficients).for_each(|(to, from)| *to = from);
+        ring.reduce_floats(&spread).into_ntt()
+    }
+
+    /// The lowest primes at `height`: enough of them for any value that was allowed in, and for its square.
+    pub(crate) fn decoding_ring(&self, height: usize) -> Ring {
+        let (params, mut ring) = (self.params(), self.ring_at(height));
+        let needed = 2.0 * params.max_value().log2() + params.scale_at(height).log2() + 32.0;
+        let primes = params.primes_at(height);
+        let enough = (1..primes.len()).find(|&count| super::log2_product(&primes[..count]) >= needed);
+        ring.primes.truncate(enough.unwrap_or(primes.len()));
+        ring
+    }
+
+    /// Decodes and wipes a polynomial: with its ciphertext, the exact coefficients would give away the secret key.
+    pub(crate) fn decode(&self, poly: Poly, shape: Shape) -> Result<Vec<Complex64>> {
+        let (modulus, scale): (f64, f64) =
+            (poly.ring().moduli().map(|prime| prime.value() as f64).product(), self.params().scale_at(shape.height));
+        let all = Zeroizing::new(Zeroizing::new(poly.into_coefficients()).to_floats());
+        // Leaving out the other coefficients averages the repeats of the slots.
+        let gap = all.len() / (2 * shape.slots);
+        let coefficients: Zeroizing<Vec<f64>> = Zeroizing::new(all.iter().step_by(gap).copied().collect());
+        // The squares of the coefficients add up to the slots' mean square. Once they wrap round, it is far too large.
+        if all.iter().map(|coefficient| (coefficient / modulus).powi(2)).sum::<f64>() > 0.25 {
+            return Err(Error::Overflow);
+        }
+        Ok(self.cached(shape.slots, || Embedding::new(shape.slots)).values(&coefficients, scale))
+    }
+}
