@@ -3,11 +3,14 @@
 use rand::CryptoRng;
 
 use crate::scheme::KeySpec;
-use crate::{EvaluationKeys, KeyPlan, Params, Result, SecretKey};
+use crate::{EvaluationKeys, KeyPlan, Params, Result, SecretKey, bootstrap};
 
 /// Every key that `plan` stands for, in the order in which they are kept.
 pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>> {
-    let specs = KeySpec::of_plan(params, plan);
+    let mut specs = KeySpec::of_plan(params, plan);
+    for slots in plan.bootstrap_slots() {
+        specs.extend(bootstrap::key_specs(params, slots)?);
+    }
     Ok(KeySpec::unite(specs))
 }
 

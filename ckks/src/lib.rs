@@ -27,7 +27,7 @@ mod scheme;
 mod simd;
 mod simulator;
 
-pub use bootstrap::Bootstrap;
+pub use bootstrap::{Bootstrap, BootstrapStages};
 pub use error::{Error, Result};
 pub use num_complex::Complex64;
 pub use scheme::{

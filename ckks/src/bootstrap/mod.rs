@@ -1,6 +1,13 @@
-//! Bootstrapping: giving a spent ciphertext its levels back.
+//! Bootstrapping: giving a spent ciphertext its levels back. [`BootstrapStages`] tells how.
 
-use crate::{Result, SlotArithmetic};
+mod coefficients_to_slots;
+mod fourier;
+mod modular_reduction;
+mod modulus_raise;
+mod slots_to_coefficients;
+
+use crate::scheme::{KeySpec, Purpose, Shape};
+use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
 
 /// Slot arithmetic whose values can get their levels back.
 pub trait Bootstrap: SlotArithmetic {
@@ -8,4 +15,88 @@ pub trait Bootstrap: SlotArithmetic {
     ///
     /// No real or imaginary part may exceed `bound` in size. The error is in proportion to `bound`, so keep it tight.
     fn bootstrap(&self, x: &Self::Value, bound: f64) -> Result<Self::Value>;
+}
+
+impl Bootstrap for Evaluator {
+    fn bootstrap(&self, x: &Ciphertext, bound: f64) -> Result<Ciphertext> {
+        let stages = BootstrapStages::new(self, x, bound)?;
+        let raised = stages.raise_modulus(&stages.slots_to_coefficients(x)?)?;
+        stages.reduce_modulo(&stages.coefficients_to_slots(&raised)?)
+    }
+}
+
+/// The four stages of one bootstrap, to time them or to decrypt in between. Each takes what the one before gave.
+///
+/// A ciphertext modulo q₀ that is read modulo a larger Q decrypts to m + q₀·I, for a polynomial I with small whole
+/// coefficients. A sine removes q₀·I, but polynomials act on slots, not on coefficients. So:
+///
+/// 1. [`Self::slots_to_coefficients`] makes the values the coefficients of m, a set ratio under q₀.
+/// 2. [`Self::raise_modulus`] goes to the top of the chain.
+/// 3. [`Self::coefficients_to_slots`] brings m/q₀ + I into the slots.
+/// 4. [`Self::reduce_modulo`] takes the sine, which leaves the values.
+#[derive(Clone, Copy, Debug)]
+pub struct BootstrapStages<'a> {
+    eval: &'a Evaluator,
+    spec: &'a BootstrapSpec,
+    slots: usize,
+    is_real: bool,
+    /// A value z becomes the coefficient z·q₀/`headroom`.
+    headroom: f64,
+}
+
+impl<'a> BootstrapStages<'a> {
+    /// The stages for `x`, whose real and imaginary parts are at most `bound` in size.
+    pub fn new(eval: &'a Evaluator, x: &Ciphertext, bound: f64) -> Result<Self> {
+        eval.check(x)?;
+        let (params, Shape { slots, is_real, .. }) = (eval.params(), x.shape);
+        let (spec, ratio) = (params.bootstrap()?, modular_reduction::message_ratio(params)?);
+        let limit = largest_bound(params)?;
+        if !(bound > 0.0 && bound <= limit) {
+            return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
+        }
+        let missing = |_| Error::MissingKey { operation: format!("bootstrapping {slots} slot(s)"), level: x.level() };
+        check_keys(eval, slots).map_err(missing)?;
+        // The noise is part of the values, so no bound can be much under it.
+        let noise = 16.0 * params.degree() as f64 / params.scale(0);
+        Ok(Self { eval, spec, slots, is_real, headroom: ratio * bound.max(noise) })
+    }
+
+    /// An error unless `x` is at the height where `stage` starts.
+    fn check_input(&self, x: &Ciphertext, height: usize, stage: &str) -> Result<()> {
+        self.eval.check(x)?;
+        if x.shape.height != height || x.slots() != self.slots {
+            return Err(Error::InvalidArgument(format!("`{stage}` takes the result of the stage before it")));
+        }
+        Ok(())
+    }
+}
+
+/// The largest bound for which the first stage's matrices keep their precision, and the last stage's values fit.
+fn largest_bound(params: &Params) -> Result<f64> {
+    Ok((params.max_value() / modular_reduction::message_ratio(params)?).min(f64::from(1 << 30)))
+}
+
+/// Finds a missing key before any work is done.
+fn check_keys(eval: &Evaluator, slots: usize) -> Result<()> {
+    key_specs(eval.params(), slots)?
+        .into_iter()
+        .try_for_each(|spec| eval.keys.find(spec.purpose, spec.height).map(drop))
+}
+
+/// The keys for bootstrapping `slots` slots.
+pub(crate) fn key_specs(params: &Params, slots: usize) -> Result<Vec<KeySpec>> {
+    params.check_slots(slots)?;
+    let (spec, top) = (params.bootstrap()?, params.top());
+    let reduction = top - spec.coefficients_to_slots.len();
+    let trace = modulus_raise::trace_steps(params, slots).map(|step| (step, top));
+    let mut specs = vec![
+        KeySpec::new(Purpose::ToSparse, 0),
+        KeySpec::new(Purpose::FromSparse, top),
+        KeySpec::new(Purpose::Conjugation, reduction),
+        KeySpec::new(Purpose::Relinearization, reduction),
+    ];
+    specs.extend(KeySpec::rotations(params, fourier::rotations(&slots_to_coefficients::factors(params, slots))));
+    let to_slots = fourier::rotations(&coefficients_to_slots::factors(params, spec, slots));
+    specs.extend(KeySpec::rotations(params, to_slots.into_iter().chain(trace)));
+    Ok(specs)
 }

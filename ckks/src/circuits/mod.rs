@@ -5,10 +5,13 @@
 
 mod chebyshev;
 mod inverse;
+mod linear_transform;
 mod matrix;
 mod slot_sum;
 
 pub use chebyshev::Chebyshev;
 pub use inverse::Inverse;
+pub(crate) use linear_transform::Steps;
+pub use linear_transform::{EncodedTransform, LinearTransform};
 pub use matrix::{MatrixProduct, Tiling};
 pub use slot_sum::SlotSum;

@@ -1,11 +1,12 @@
 //! Parameters together with the tables that computing under them needs.
 
-use std::any::{Any, TypeId};
-use std::collections::HashMap;
+use std::any::Any;
+use std::convert::Infallible;
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::Params;
+use super::cache::Cache;
 use crate::ring::{Automorphism, Prime, Ring};
 use crate::{Backend, Error, Result};
 
@@ -18,8 +19,7 @@ struct Tables {
     backend: Backend,
     q: Vec<Prime>,
     p: Vec<Prime>,
-    /// Tables that are made when first needed, by type and by a number.
-    cache: Mutex<HashMap<(TypeId, usize), Arc<dyn Any + Send + Sync>>>,
+    cache: Cache,
 }
 
 impl Context {
@@ -33,7 +33,7 @@ impl Context {
         let q_primes = params.primes_at(params.top());
         let mut q = Ring::new(params.log_n(), &[q_primes, params.special_primes()].concat(), backend)?.primes;
         let p = q.split_off(q_primes.len());
-        Ok(Self(Arc::new(Tables { params, backend, q, p, cache: Mutex::default() })))
+        Ok(Self(Arc::new(Tables { params, backend, q, p, cache: Cache::default() })))
     }
 
     /// The parameters.
@@ -74,17 +74,10 @@ impl Context {
         Ok(())
     }
 
-    /// The table of type `T` for `key`. It must not hold a context, or neither would ever be dropped.
+    /// The table of type `T` for `key`.
     pub(crate) fn cached<T: Any + Send + Sync>(&self, key: usize, make: impl FnOnce() -> T) -> Arc<T> {
-        let cache = || self.0.cache.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (TypeId::of::<T>(), key);
-        let known = cache().get(&key).cloned();
-        // The lock is not held meanwhile: a thread that waits for parallel work takes on other work, which may come here.
-        let table = known.unwrap_or_else(|| {
-            let made = Arc::new(make());
-            cache().entry(key).or_insert(made).clone()
-        });
-        table.downcast().expect("the key names the type")
+        let Ok(table) = self.0.cache.get_or_make::<T, Infallible>((key, 0), || Ok(make()));
+        table
     }
 
     pub(crate) fn automorphism(&self, galois: usize) -> Arc<Automorphism> {

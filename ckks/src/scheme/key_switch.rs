@@ -5,6 +5,8 @@
 //!
 //! The digits serve any number of keys (hoisting), and sums can be added up before they are divided (double hoisting).
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::{Context, Gadget, SwitchingKey};
@@ -12,6 +14,12 @@ use crate::ring::{Automorphism, Limb, Poly, Prime, convert_to_coefficients, divi
 
 /// Both parts of a ciphertext, modulo one prime.
 pub(crate) type Pair = [Limb; 2];
+
+/// A rotation or conjugation: a key switch, and then an automorphism.
+pub(crate) struct Move<'a> {
+    pub key: &'a SwitchingKey,
+    pub map: Arc<Automorphism>,
+}
 
 /// The digits of a polynomial. Their NTTs are left to [`Self::map`], so that each is used while it is in cache.
 pub(crate) struct Digits<'a> {
@@ -65,9 +73,14 @@ impl Column<'_> {
     }
 
     /// `sum` + the image of the ciphertext whose first part is `c0` and whose second part has these digits.
-    pub fn moved(&self, (key, map): (&SwitchingKey, &Automorphism), c0: Option<Limb>, sum: Option<Pair>) -> Pair {
+    pub fn moved(&self, Move { key, map }: &Move, c0: Option<Limb>, sum: Option<Pair>) -> Pair {
         let ([b, a], [sum_b, sum_a]) = (self.times(key, [c0, None]), unpair(sum));
         [b.permuted(sum_b, map), a.permuted(sum_a, map)]
+    }
+
+    /// That image for each of `moves`.
+    pub fn each_moved(&self, moves: &[Move], c0: Option<&Limb>) -> Vec<Pair> {
+        moves.iter().map(|each| self.moved(each, c0.cloned(), None)).collect()
     }
 }
 
@@ -79,6 +92,12 @@ pub(crate) fn unpair(pair: Option<Pair>) -> [Option<Limb>; 2] {
 pub(crate) fn split_pairs(pairs: Vec<Pair>) -> [Vec<Limb>; 2] {
     let (c0, c1) = pairs.into_iter().map(|[c0, c1]| (c0, c1)).unzip();
     [c0, c1]
+}
+
+/// From each prime's share of several ciphertexts to those ciphertexts.
+pub(crate) fn transpose(columns: Vec<Vec<Pair>>) -> Vec<Vec<Pair>> {
+    let mut columns: Vec<_> = columns.into_iter().map(Vec::into_iter).collect();
+    std::iter::from_fn(|| columns.iter_mut().map(Iterator::next).collect()).collect()
 }
 
 impl Context {

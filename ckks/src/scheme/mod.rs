@@ -1,6 +1,7 @@
 //! The CKKS scheme: parameters, encoding, keys, encryption and the evaluator.
 
 mod arithmetic;
+mod cache;
 mod ciphertext;
 mod context;
 mod embedding;

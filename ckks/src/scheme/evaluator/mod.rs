@@ -6,12 +6,14 @@
 mod products;
 mod rotations;
 
+use std::fmt;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 pub use products::ProductSum;
 use rayon::prelude::*;
 
+use super::cache::Cache;
 use super::key_switch::{Pair, split_pairs};
 use super::{Ciphertext, Context, EvaluationKeys, Params, Plaintext, Purpose, Shape, SlotArithmetic, Term};
 use super::{check_sizes, check_values, to_complex};
@@ -19,15 +21,24 @@ use crate::ring::{Limb, Poly, Prime};
 use crate::{Error, Result};
 
 /// Computes on ciphertexts through [`SlotArithmetic`]. It has public keys only, and threads can share it.
-#[derive(Clone, Debug)]
+///
+/// Its first bootstrap of each slot count also encodes that bootstrap's matrices, and keeps them. Clones share those.
+#[derive(Clone)]
 pub struct Evaluator {
     pub(crate) keys: EvaluationKeys,
+    pub(crate) cache: Arc<Cache>,
+}
+
+impl fmt::Debug for Evaluator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Evaluator").field("keys", &self.keys).finish_non_exhaustive()
+    }
 }
 
 impl Evaluator {
     /// An evaluator with these keys. They are shared, not copied.
     pub fn new(keys: &EvaluationKeys) -> Self {
-        Self { keys: keys.clone() }
+        Self { keys: keys.clone(), cache: Arc::default() }
     }
 
     /// The parameters and tables that it computes with.

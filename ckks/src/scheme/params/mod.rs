@@ -229,6 +229,11 @@ impl Params {
         self.primes_spent_at(height).iter().fold(self.scale_at(height - 1), |scale, &prime| scale * prime as f64)
     }
 
+    /// q₀: the modulus that is never spent.
+    pub(crate) fn base_modulus(&self) -> f64 {
+        self.primes_at(0).iter().map(|&prime| prime as f64).product()
+    }
+
     /// The least scale at which a plain factor is rounded finely enough.
     pub(crate) fn least_factor_scale(&self) -> f64 {
         self.scale(0) / 4.0

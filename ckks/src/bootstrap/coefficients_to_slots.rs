@@ -1,0 +1,47 @@
+//! Stage 3: the inverse of stage 1, at the top of the chain.
+
+use std::sync::Arc;
+
+use super::fourier::{self, Factor};
+use super::{BootstrapStages, modular_reduction};
+use crate::circuits::EncodedTransform;
+use crate::{BootstrapSpec, Ciphertext, Params, Result, SlotArithmetic};
+
+struct Factors(Vec<EncodedTransform>);
+
+pub(super) fn factors(params: &Params, spec: &BootstrapSpec, slots: usize) -> Vec<Factor> {
+    let runs = fourier::runs(slots, spec.coefficients_to_slots.len()).rev();
+    runs.zip((0..=params.top()).rev()).map(|(layers, height)| Factor { layers, height, slots }).collect()
+}
+
+impl BootstrapStages<'_> {
+    /// Real slots that hold each coefficient over q₀, times [`Self::reduction_input_scale`]. There is one ciphertext
+    /// for the values' real parts, and a second for their imaginary parts if they are not known to be real.
+    pub fn coefficients_to_slots(&self, x: &Ciphertext) -> Result<Vec<Ciphertext>> {
+        let (eval, params) = (self.eval, self.eval.params());
+        self.check_input(x, params.top(), "coefficients_to_slots")?;
+        let encoded: Arc<Factors> = eval.cache.get_or_make((self.slots, 0), || {
+            // The raise added up the repeats, and the sum with the conjugate below doubles.
+            let copies = 2.0 * (params.slots() / self.slots) as f64;
+            let gain = self.reduction_input_scale() * x.scale() / (params.base_modulus() * copies);
+            let factors = factors(params, self.spec, self.slots);
+            // Each matrix gets entries of one size, since the smallest would set the precision.
+            let entry_size = (gain / self.slots as f64).powf(1.0 / factors.len() as f64);
+            let encode =
+                |factor: &Factor| factor.encode_inverse(eval, entry_size * f64::from(1 << factor.layers.len()));
+            factors.iter().map(encode).collect::<Result<_>>().map(Factors)
+        })?;
+        let half = encoded.0.iter().try_fold(x.clone(), |x, factor| factor.evaluate(eval, &x))?;
+        let conjugate = eval.conjugate(&half)?;
+        let mut parts = vec![eval.add(&half, &conjugate)?];
+        if !self.is_real {
+            parts.push(eval.mul_i(&eval.sub(&conjugate, &half)?)?);
+        }
+        Ok(parts)
+    }
+
+    /// What a coefficient of q₀ becomes in the slots. It brings the range of the reduction to where its polynomial is.
+    pub fn reduction_input_scale(&self) -> f64 {
+        modular_reduction::input_scale(self.spec)
+    }
+}

@@ -1,0 +1,47 @@
+//! Stage 1. It comes first because here, on the few primes under level 0, it costs almost nothing.
+
+use std::sync::Arc;
+
+use super::BootstrapStages;
+use super::fourier::{self, Factor};
+use crate::circuits::EncodedTransform;
+use crate::ring::Poly;
+use crate::scheme::Shape;
+use crate::{Ciphertext, Error, Params, Result, SlotArithmetic};
+
+/// The factors after the first.
+struct LaterFactors(Vec<EncodedTransform>);
+
+pub(super) fn factors(params: &Params, slots: usize) -> Vec<Factor> {
+    let heights = (1..=params.floor()).rev();
+    fourier::runs(slots, params.floor()).zip(heights).map(|(layers, height)| Factor { layers, height, slots }).collect()
+}
+
+impl BootstrapStages<'_> {
+    /// From a ciphertext at any level to one modulo the base alone, whose coefficients are the values: the real parts
+    /// in bit-reversed order, and then the imaginary parts.
+    pub fn slots_to_coefficients(&self, x: &Ciphertext) -> Result<Ciphertext> {
+        let (eval, params) = (self.eval, self.eval.params());
+        eval.check(x)?;
+        if x.shape.height < params.floor() || x.slots() != self.slots {
+            return Err(Error::InvalidArgument("start with the ciphertext that these stages were made for".to_owned()));
+        }
+        // A scale near that of level 0 goes into the first matrix, which saves a rescale and its noise.
+        let x = if x.scale() < 2.0 * params.scale(0) { x.clone() } else { eval.lower(x, 0)? };
+        let gain = params.base_modulus() / (self.headroom * x.scale());
+        let primes = params.primes_at(params.floor()).len();
+        let parts = x.parts.each_ref().map(|part| Poly::new(part.limbs[..primes].to_vec()));
+        let x = x.sibling(parts, Shape { height: params.floor(), ..x.shape });
+
+        // The first matrix is tiny, so it is encoded each time and takes the gain: the earlier, the less noise counts.
+        // A gain far under 1 would leave it too few bits, and is shared with the others in powers of two.
+        let factors = factors(params, self.slots);
+        let halvings = (-gain.log2() / factors.len() as f64).round().max(0.0);
+        let later: Arc<LaterFactors> = eval.cache.get_or_make((self.slots, halvings as usize), || {
+            let encoded = factors[1..].iter().map(|factor| factor.encode_forward(eval, (-halvings).exp2()));
+            encoded.collect::<Result<_>>().map(LaterFactors)
+        })?;
+        let first = factors[0].encode_forward(eval, gain * (halvings * later.0.len() as f64).exp2())?;
+        std::iter::once(&first).chain(&later.0).try_fold(x, |x, factor| factor.evaluate(eval, &x))
+    }
+}
