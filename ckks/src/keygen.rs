@@ -3,7 +3,7 @@
 use rand::CryptoRng;
 
 use crate::scheme::KeySpec;
-use crate::{EvaluationKeys, KeyPlan, Params, Result, SecretKey, bootstrap};
+use crate::{EvaluationKeys, Forecast, KeyPlan, Params, Result, SecretKey, bootstrap};
 
 /// Every key that `plan` stands for, in the order in which they are kept.
 pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>> {
@@ -12,6 +12,16 @@ pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>>
         specs.extend(bootstrap::key_specs(params, slots)?);
     }
     Ok(KeySpec::unite(specs))
+}
+
+impl Forecast<'_> {
+    /// The size of all keys of `plan`.
+    pub fn evaluation_key_bytes(&self, plan: &KeyPlan) -> Result<u64> {
+        Ok(key_specs(self.params, plan)?
+            .iter()
+            .map(|spec| self.key_bytes(spec.height, &spec.gadget(self.params)))
+            .sum())
+    }
 }
 
 impl SecretKey {

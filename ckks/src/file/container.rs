@@ -5,8 +5,8 @@ use std::io::{Read, Seek, Write};
 use super::block::{BlockReader, BlockWriter};
 use super::error::malformed;
 use super::stream::{Sink, Source};
-use super::{FileError, Header};
-use crate::Result;
+use super::{FileError, Header, Stored};
+use crate::{Context, Result};
 
 /// The type of an item, as its blocks state it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,11 @@ pub enum Tag {
     End = 0,
     Header = 1,
     Bytes = 2,
+    Plaintext = 3,
+    Ciphertext = 4,
+    SecretKey = 5,
+    PublicKey = 6,
+    EvaluationKeys = 7,
 }
 
 /// Writes a file, item by item. It is whole only after [`finish`](Self::finish).
@@ -28,6 +33,14 @@ impl<W: Write> Writer<W> {
         let mut writer = Self { blocks: BlockWriter::new(output)?, header: header.clone() };
         writer.item(Tag::Header, |sink| header.encode(sink))?;
         Ok(writer)
+    }
+
+    /// Adds a key, plaintext or ciphertext, which must belong to the header's parameters and key.
+    pub fn write<T: Stored>(&mut self, item: &T) -> Result<()> {
+        let (context, key_id) = item.owner();
+        self.header.expect_params(context.params())?;
+        key_id.iter().try_for_each(|&key_id| self.header.expect_key(key_id))?;
+        self.item(T::TAG, |sink| item.encode(sink))
     }
 
     /// Adds bytes of the caller's own, such as a description of the items that follow.
@@ -77,6 +90,12 @@ impl<R: Read> Reader<R> {
     /// Whether all items have been read.
     pub fn at_end(&mut self) -> Result<bool> {
         Ok(self.blocks.peek()?.tag == Tag::End as u8)
+    }
+
+    /// The next item, which [`Writer::write`] wrote under the parameters of `context`.
+    pub fn read<T: Stored>(&mut self, context: &Context) -> Result<T> {
+        self.header.expect_params(context.params())?;
+        read_item(&mut self.blocks, T::TAG, |source| T::decode(source, context, &self.header))
     }
 
     /// The next item, which [`Writer::write_bytes`] wrote.

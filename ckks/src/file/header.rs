@@ -49,6 +49,20 @@ impl Header {
         Ok(())
     }
 
+    pub(super) fn expect_params(&self, params: &Params) -> Result<()> {
+        if self.params == *params { Ok(()) } else { Err(Error::ParamsMismatch) }
+    }
+
+    pub(super) fn expect_key(&self, key_id: KeyId) -> Result<()> {
+        let fault =
+            || Error::InvalidArgument("this item has a key and the header has none; give it that key id".into());
+        self.key_id.ok_or_else(fault)?.check(key_id)
+    }
+
+    pub(super) fn required_key_id(&self) -> Result<KeyId> {
+        self.key_id.ok_or_else(|| malformed("its header names no key"))
+    }
+
     pub(super) fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
         sink.text(&self.kind)?;
         sink.bytes(&self.params.hash())?;

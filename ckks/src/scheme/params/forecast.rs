@@ -1,13 +1,12 @@
 //! What a parameter set will give and cost, known before any key is made.
 
 use super::noise::{Noise, precision};
-use super::{Params, log2_product};
-use crate::{KeyPlan, Result};
+use super::{Gadget, Params, log2_product};
 
 /// Forecasts of precision, size and time, from [`Params::forecast`].
 ///
 /// A precision is −log₂ of the mean absolute error on values that are uniform in [-1, 1] and fill all slots. The worst
-/// slot has about four bits fewer. A size is that of the item in a file, without the file's header.
+/// slot has about four bits fewer. A size is that of the item in a file, without the file's header of about a KiB.
 ///
 /// ```
 /// let params = ckks::Params::preset("n14")?;
@@ -17,7 +16,7 @@ use crate::{KeyPlan, Result};
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Forecast<'a> {
-    params: &'a Params,
+    pub(crate) params: &'a Params,
 }
 
 impl Params {
@@ -85,13 +84,8 @@ impl Forecast<'_> {
 
     /// The size of one key for products, a rotation or conjugation at up to `level`.
     pub fn switching_key_bytes(&self, level: usize) -> u64 {
-        self.key_bytes_at(self.params.height_of(level))
-    }
-
-    /// The size of all keys of `plan`.
-    pub fn evaluation_key_bytes(&self, plan: &KeyPlan) -> Result<u64> {
-        let levels = plan.relinearization.iter().chain(&plan.conjugation).chain(plan.rotations.values());
-        Ok(levels.map(|&level| self.switching_key_bytes(level)).sum())
+        let height = self.params.height_of(level);
+        self.key_bytes(height, &self.params.gadget(height))
     }
 
     /// The time of a product or a rotation at `level`, in units that only serve to compare sets and levels.
@@ -104,8 +98,7 @@ impl Forecast<'_> {
     }
 
     /// The random half of a key is only a seed, so a key is one polynomial for each digit.
-    fn key_bytes_at(&self, height: usize) -> u64 {
-        let gadget = self.params.gadget(height);
+    pub(crate) fn key_bytes(&self, height: usize, gadget: &Gadget) -> u64 {
         let special = &self.params.special_primes()[..gadget.special_primes];
         gadget.digits.len() as u64 * (self.packed(self.params.primes_at(height)) + self.packed(special))
     }
