@@ -7,6 +7,7 @@ mod clear;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod encrypted;
 mod error;
 mod method;
 mod model;

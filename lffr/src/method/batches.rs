@@ -12,7 +12,12 @@ pub(crate) fn batches(rows: usize, batch_size: Option<usize>, seed: u64) -> Vec<
         return vec![(0..rows).collect()];
     }
     let order = shuffled(rows, seed);
-    (0..count).map(|batch| order[batch * rows / count..(batch + 1) * rows / count].to_vec()).collect()
+    (0..count).map(|batch| order[batch_span(rows, count, batch)].to_vec()).collect()
+}
+
+/// Which of the shuffled `rows` go into `batch`, of `count` batches.
+pub(crate) fn batch_span(rows: usize, count: usize, batch: usize) -> std::ops::Range<usize> {
+    batch * rows / count..(batch + 1) * rows / count
 }
 
 /// A permutation of `0..rows`. It is drawn here, as `rand` may change its own shuffle from one version to the next.

@@ -6,7 +6,7 @@ mod scaling;
 mod schedule;
 mod sigmoid;
 
-pub(crate) use batches::{batches, shuffled};
+pub(crate) use batches::{batch_span, batches, shuffled};
 pub(crate) use bound::{row_sums, step_sizes};
 pub(crate) use scaling::{Extent, Scaling};
 pub(crate) use sigmoid::sigmoid;

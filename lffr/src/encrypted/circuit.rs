@@ -1,0 +1,53 @@
+//! The circuit for a task, whichever its optimizer.
+
+use ckks::Params;
+use ndarray::ArrayView2;
+
+use super::{Contents, Descent, Slots, Task};
+use crate::Result;
+
+/// What every party works out alike from the task and the parameters.
+pub(crate) enum Circuit {
+    Descent(Descent),
+}
+
+impl Circuit {
+    /// An error if the parameters cannot carry the task.
+    pub fn new(task: &Task, params: &Params) -> Result<Self> {
+        Ok(Self::Descent(Descent::new(task, params)?))
+    }
+
+    /// The number of ciphertexts in an upload.
+    pub fn part_count(&self, contents: Contents) -> usize {
+        match self {
+            Self::Descent(descent) => descent.part_count(contents),
+        }
+    }
+
+    /// An owner's side: gives the content of any part of their upload.
+    pub fn packer<'a>(
+        &'a self,
+        x: ArrayView2<'a, f64>,
+        t: ArrayView2<'a, f64>,
+        contents: Contents,
+        start: Option<ArrayView2<'a, f64>>,
+    ) -> Box<dyn Fn(usize) -> Slots + 'a> {
+        match self {
+            Self::Descent(descent) => Box::new(descent.packer(x, t, contents, start)),
+        }
+    }
+
+    /// How much of the uploads is worth keeping in memory. A descent reads them again in every step.
+    pub fn bytes_worth_keeping(&self) -> u64 {
+        match self {
+            Self::Descent(_) => 2 << 30,
+        }
+    }
+
+    /// The key holder's verdict on decrypted weights and their health check.
+    pub fn check(&self, health: f64, weights: ArrayView2<f64>) -> Result<()> {
+        match self {
+            Self::Descent(descent) => descent.check(health, weights),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The ciphertexts of an upload, in their order, and what an owner puts into each.
+//!
+//! First come the weights of a warm start, if any, one part to a group. Then each batch has its B̄ part and its blocks.
+//! A block has the targets of each group, and then its tiles. A step reads them in this order.
+
+use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
+
+use super::{Descent, summary::stand_in_rows};
+use crate::{
+    encrypted::{Contents, Slots},
+    method::batches,
+};
+
+/// How many parts of each kind one upload has.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Parts {
+    starts: usize,
+    groups: usize,
+    width: usize,
+    /// The tiles of each batch.
+    pub tiles: usize,
+    pub batches: usize,
+    /// The rows of the largest batch.
+    pub batch_rows: usize,
+    /// The batches that are sent: a short run never reaches the others.
+    sent: usize,
+}
+
+impl Parts {
+    pub fn count(&self) -> usize {
+        self.bound(self.sent)
+    }
+
+    pub fn bound(&self, batch: usize) -> usize {
+        self.starts + batch * (1 + self.tiles.div_ceil(self.width) * self.groups + self.tiles)
+    }
+
+    pub fn targets(&self, batch: usize, block: usize, group: usize) -> usize {
+        self.bound(batch) + 1 + block * (self.groups + self.width) + group
+    }
+
+    pub fn tile(&self, batch: usize, block: usize, column: usize) -> usize {
+        self.targets(batch, block, self.groups) + column
+    }
+}
+
+impl Descent {
+    pub(super) fn parts(&self, contents: Contents) -> Parts {
+        let (layout, training) = (&self.layout, &self.task.training);
+        let batches = training.batch_size.map_or(1, |size| contents.rows.div_ceil(size));
+        let batch_rows = contents.rows.div_ceil(batches);
+        let packed_rows = if contents.summary { layout.columns } else { batch_rows };
+        Parts {
+            starts: if contents.warm_start { layout.groups() } else { 0 },
+            groups: layout.groups(),
+            width: layout.width,
+            tiles: layout.tiles(packed_rows),
+            batches,
+            batch_rows,
+            sent: batches.min(training.iterations),
+        }
+    }
+
+    /// The number of ciphertexts in an upload.
+    pub fn part_count(&self, contents: Contents) -> usize {
+        self.parts(contents).count()
+    }
+
+    /// An owner's side: gives the content of any part of their upload.
+    pub fn packer<'a>(
+        &'a self,
+        x: ArrayView2<'a, f64>,
+        t: ArrayView2<'a, f64>,
+        contents: Contents,
+        start: Option<ArrayView2<'a, f64>>,
+    ) -> impl Fn(usize) -> Slots + 'a {
+        let (layout, training, parts) = (&self.layout, &self.task.training, self.parts(contents));
+        let (packed_x, packed_t): (CowArray<f64, Ix2>, Array2<f64>) = if contents.summary {
+            let (x, t) = stand_in_rows(x, t, (layout.tile_rows / layout.columns).max(1));
+            (x.into(), t)
+        } else {
+            (x.into(), &t - self.link.centre())
+        };
+        let batches = batches(packed_x.nrows(), training.batch_size, training.seed);
+        move |index| {
+            let level = self.levels.of_rows();
+            if let Some(start) = start.filter(|_| index < parts.starts) {
+                return Slots { values: layout.pack_weights(start, index), level };
+            }
+            let batch = (index - parts.starts) / (parts.bound(1) - parts.starts);
+            let rows = &batches[batch];
+            let Some(place) = index.checked_sub(parts.targets(batch, 0, 0)) else {
+                let x: CowArray<f64, Ix2> = if parts.batches == 1 { x.into() } else { x.select(Axis(0), rows).into() };
+                let values = self.pack_bound(x.view(), parts.batch_rows, x.nrows() as f64 / contents.rows as f64);
+                return Slots { values, level: self.levels.of_bound() };
+            };
+            let (block, place) = (place / (parts.groups + parts.width), place % (parts.groups + parts.width));
+            let values = match place.checked_sub(parts.groups) {
+                None => {
+                    let rows = &rows[layout.rows_of_block(block, rows.len())];
+                    layout.pack_targets(packed_t.select(Axis(0), rows).view(), place)
+                }
+                Some(column) => {
+                    let rows = &rows[layout.rows_of_tile(block * parts.width + column, rows.len())];
+                    layout.pack_tile(packed_x.select(Axis(0), rows).view())
+                }
+            };
+            Slots { values, level }
+        }
+    }
+}

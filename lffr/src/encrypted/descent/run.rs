@@ -1,0 +1,151 @@
+//! The server's side of a descent: which rows each step takes, and the step itself.
+
+use std::ops::Range;
+
+use ckks::Bootstrap;
+
+use super::{
+    Descent,
+    gradient::{Block, Gradient, Point},
+    parts::Parts,
+    step_sizes::StepSizes,
+};
+use crate::{
+    Result,
+    encrypted::{Team, Trained, Upload, sums::sum_periods},
+    method::batch_span,
+};
+
+/// A descent over given uploads. Between steps, its progress is a list of values: the state of each group, and after
+/// the last step the health check too.
+pub(crate) struct Run<'a, E: Bootstrap> {
+    descent: &'a Descent,
+    eval: &'a E,
+    team: &'a dyn Team<E::Value>,
+    owners: Vec<(&'a dyn Upload<E::Value>, Parts)>,
+    /// The batches, in the order in which the steps take them.
+    batches: Vec<Batch>,
+    pooled_sizes: Option<StepSizes<E::Value>>,
+    momenta: Vec<f64>,
+}
+
+/// The rows of one step: batch number `index` of each of `owners`.
+struct Batch {
+    owners: Range<usize>,
+    index: usize,
+    /// The rows of the owners' largest batch, which set the gain.
+    rows: usize,
+    /// Its share of all rows, and so of the ridge penalty.
+    share: f64,
+}
+
+impl<'a, E: Bootstrap> Run<'a, E> {
+    /// Pools B̄, if the task asks for that. There is at least one upload.
+    pub fn new(
+        descent: &'a Descent,
+        eval: &'a E,
+        uploads: &[&'a dyn Upload<E::Value>],
+        team: &'a dyn Team<E::Value>,
+    ) -> Result<Self> {
+        let owners: Vec<_> = uploads.iter().map(|&upload| (upload, descent.parts(upload.contents()))).collect();
+        let rows = uploads.iter().map(|upload| upload.contents().rows).sum();
+        let batches = match descent.inverse {
+            Some(_) => vec![Batch { owners: 0..owners.len(), index: 0, rows, share: 1.0 }],
+            None => interleaved(owners.iter().map(|(upload, parts)| (upload.contents().rows, parts)), rows),
+        };
+        batches.iter().try_for_each(|batch| descent.check_ridge(batch.rows, batch.share))?;
+        let bounds = owners.iter().map(|(upload, parts)| Ok((parts.batch_rows, upload.part(parts.bound(0))?)));
+        let pool = |inverse| descent.pooled_step_sizes(eval, inverse, bounds, rows);
+        let pooled_sizes = descent.inverse.as_ref().map(pool).transpose()?;
+        let mut momenta: Vec<f64> = descent.task.training.momenta(batches.len()).collect();
+        // The last step hands back W, and no point ahead of it.
+        momenta[descent.task.training.iterations - 1] = 0.0;
+        Ok(Self { descent, eval, team, owners, batches, pooled_sizes, momenta })
+    }
+
+    /// The progress before the first step: a warm start, or nothing for zeros.
+    pub fn start(&self) -> Result<Vec<E::Value>> {
+        let Some((upload, _)) = self.owners.iter().find(|(upload, _)| upload.contents().warm_start) else {
+            return Ok(Vec::new());
+        };
+        (0..self.descent.layout.groups()).map(|group| Ok((*upload.part(group)?).clone())).collect()
+    }
+
+    /// Takes step number `step`, after a refresh if the weights' levels would not last.
+    pub fn step(&self, progress: &[E::Value], step: usize) -> Result<Vec<E::Value>> {
+        let (descent, eval) = (self.descent, self.eval);
+        let (batch, level) = (&self.batches[step % self.batches.len()], descent.levels.before(step));
+        let sizes = self.step_sizes(batch)?;
+        let (mut next, mut health) = (Vec::new(), None);
+        for group in 0..descent.layout.groups() {
+            let locate = |state| descent.position(eval, descent.at_level(eval, state, level)?);
+            let position = progress.get(group).map(locate).transpose()?;
+            let point = position.as_ref().map_or(Point::Zero(level), |position| Point::At(&position.ahead));
+            let gradient = self.gradient(batch, group, &point)?;
+            next.push(descent.update(eval, position.as_ref(), &gradient, &sizes, self.momenta[step])?);
+            if step + 1 == self.momenta.len() {
+                let terms = descent.health_terms(eval, &gradient, &sizes, batch.rows)?;
+                health = Some(health.map_or(Ok(terms.clone()), |sum| eval.add(&sum, &terms))?);
+            }
+        }
+        next.extend(health);
+        Ok(next)
+    }
+
+    /// What goes back to the key's holder, from the progress after the last step.
+    pub fn finish(&self, mut progress: Vec<E::Value>) -> Result<Trained<E::Value>> {
+        let health = self.descent.health(self.eval, progress.pop().expect("the last step adds the health check"))?;
+        let weights = progress.iter().map(|weights| self.descent.close(self.eval, weights)).collect::<Result<_>>()?;
+        Ok(Trained { weights, health })
+    }
+
+    fn step_sizes(&self, batch: &Batch) -> Result<StepSizes<E::Value>> {
+        let (upload, parts) = &self.owners[batch.owners.start];
+        match &self.pooled_sizes {
+            Some(sizes) => Ok(sizes.clone()),
+            None => Ok(self.descent.given_step_sizes(upload.part(parts.bound(batch.index))?)),
+        }
+    }
+
+    /// gain · (Xᵀe + λV), with the batch's share of λ.
+    fn gradient(&self, batch: &Batch, group: usize, point: &Point<E::Value>) -> Result<E::Value> {
+        let (descent, eval, layout) = (self.descent, self.eval, &self.descent.layout);
+        let (owners, gain) = (&self.owners[batch.owners.clone()], descent.gain(batch.rows));
+        let shares = self.team.shares(&owners.iter().map(|(_, parts)| parts.tiles).collect::<Vec<_>>());
+        let mut sum = Gradient::new(eval, layout, &descent.link, gain);
+        for ((upload, parts), tiles) in owners.iter().zip(shares).filter(|(_, tiles)| !tiles.is_empty()) {
+            for block in tiles.start / layout.width..tiles.end.div_ceil(layout.width) {
+                let first = block * layout.width;
+                let block = Block {
+                    columns: tiles.start.saturating_sub(first)..(tiles.end - first).min(layout.width),
+                    tile: &|column| upload.part(parts.tile(batch.index, block, column)),
+                    targets: &*upload.part(parts.targets(batch.index, block, group))?,
+                };
+                sum.add(&block, point)?;
+            }
+        }
+        let total = self.team.sum(sum.finish()?.into_iter().collect())?.remove(0);
+        let gradient = sum_periods(eval, total, layout.period())?;
+        let ridge = gain * descent.task.training.ridge * batch.share;
+        match point {
+            Point::At(ahead) if ridge > 0.0 => {
+                let penalties = descent.for_each_column(|column| if column == 0 { 0.0 } else { ridge });
+                let ahead = eval.lower(ahead, eval.level(&gradient) + 1)?;
+                Ok(eval.add(&gradient, &eval.mul_vector(&ahead, &penalties.repeat(layout.lanes))?)?)
+            }
+            _ => Ok(gradient),
+        }
+    }
+}
+
+/// Every owner's batches, each owner's spread evenly over an epoch: owners differ, and none may lead for long.
+fn interleaved<'a>(owners: impl Iterator<Item = (usize, &'a Parts)>, total_rows: usize) -> Vec<Batch> {
+    let mut timed = Vec::new();
+    for (owner, (rows, parts)) in owners.enumerate() {
+        let share = |index| batch_span(rows, parts.batches, index).len() as f64 / total_rows as f64;
+        let batch = |index| Batch { owners: owner..owner + 1, index, rows: parts.batch_rows, share: share(index) };
+        timed.extend((0..parts.batches).map(|index| ((index as f64 + 0.5) / parts.batches as f64, batch(index))));
+    }
+    timed.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    timed.into_iter().map(|(_, batch)| batch).collect()
+}

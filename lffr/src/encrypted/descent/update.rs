@@ -1,0 +1,91 @@
+//! From a gradient to the next weights, in one level.
+//!
+//! Nesterov's method follows the weights W and a point V ahead of them. Here one ciphertext, the *state*, holds the
+//! lead M = V − W in one period and W in the next. One rotation gives V = M + W, one sum of products gives the next
+//! state, and one bootstrap refreshes both. With no lead, as in `sfh`, the state is W alone.
+
+use ckks::{Bootstrap, SlotArithmetic, Term};
+
+use super::{Descent, step_sizes::StepSizes};
+use crate::{Optimizer, Result, encrypted::sums::sum_periods};
+
+/// A state, and the V that it holds.
+pub(super) struct Position<V> {
+    pub state: V,
+    pub ahead: V,
+}
+
+impl Descent {
+    /// `state` at `level`, refreshed if it has fewer levels than that.
+    pub(super) fn at_level<E: Bootstrap>(&self, eval: &E, state: &E::Value, level: usize) -> Result<E::Value> {
+        if eval.level(state) >= level {
+            return Ok(eval.lower(state, level)?);
+        }
+        Ok(eval.lower(&self.refresh(eval, state)?, level)?)
+    }
+
+    /// One sparse bootstrap for the weights and the momentum of a whole group of targets.
+    pub(super) fn refresh<E: Bootstrap>(&self, eval: &E, state: &E::Value) -> Result<E::Value> {
+        // Each slot count has its own keys, so every refresh of a run takes the same.
+        let periods = if self.task.training.optimizer == Optimizer::Nag { 2 } else { 1 };
+        let fresh = eval.bootstrap(&eval.with_slots(state, periods * self.layout.period())?, self.weight_bound())?;
+        Ok(eval.with_slots(&fresh, eval.slots(state))?)
+    }
+
+    pub(super) fn position<E: SlotArithmetic>(&self, eval: &E, state: E::Value) -> Result<Position<E::Value>> {
+        Ok(Position { ahead: sum_periods(eval, state.clone(), self.layout.period())?, state })
+    }
+
+    /// With δ = r · B̄⁻¹g: W′ = V − δ and M′ = m · (W′ − W) = m · (M − δ).
+    pub(super) fn update<E: SlotArithmetic>(
+        &self,
+        eval: &E,
+        position: Option<&Position<E::Value>>,
+        gradient: &E::Value,
+        sizes: &StepSizes<E::Value>,
+        momentum: f64,
+    ) -> Result<E::Value> {
+        let (rate, period) = (self.task.training.learning_rate(), self.layout.period());
+        let Some(Position { state, ahead }) = position else {
+            return Ok(eval.mul(gradient, &self.weighed(eval, sizes, &[-rate], eval.level(gradient))?)?);
+        };
+        if momentum == 0.0 {
+            let sizes = self.weighed(eval, sizes, &[-rate], eval.level(gradient))?;
+            return Ok(eval.sum_of_products(&[Term::Product(gradient, &sizes), Term::Scaled(ahead, 1.0)])?);
+        }
+        let sizes = self.weighed(eval, sizes, &[-rate * momentum, -rate], eval.level(gradient))?;
+        let ahead = eval.with_slots(ahead, 2 * period)?;
+        let (lead_half, weights_half) = (vec![momentum; period], [vec![0.0; period], vec![1.0; period]].concat());
+        let mut terms = vec![Term::Product(gradient, &sizes), Term::Weighted(&ahead, &weights_half)];
+        if eval.slots(state) > period {
+            terms.push(Term::Weighted(state, &lead_half));
+        }
+        Ok(eval.sum_of_products(&terms)?)
+    }
+
+    /// The step sizes at `level`, with one period for each of `factors`, times that factor.
+    pub(super) fn weighed<E: SlotArithmetic>(
+        &self,
+        eval: &E,
+        sizes: &StepSizes<E::Value>,
+        factors: &[f64],
+        level: usize,
+    ) -> Result<E::Value> {
+        let units = sizes.unit.repeat(self.layout.lanes);
+        let weights: Vec<f64> = factors.iter().flat_map(|factor| units.iter().map(move |unit| factor * unit)).collect();
+        Ok(eval.mul_vector(&eval.with_slots(&eval.lower(&sizes.value, level + 1)?, weights.len())?, &weights)?)
+    }
+
+    /// The weights as they are handed back. To score, each repeat must be as good as their mean, which is what
+    /// decryption reads.
+    pub(super) fn close<E: Bootstrap>(&self, eval: &E, weights: &E::Value) -> Result<E::Value> {
+        let weights = self.at_level(eval, weights, self.levels.closing())?;
+        if !self.task.scoring {
+            return Ok(weights);
+        }
+        let (period, slots) = (self.layout.period(), self.params.slots());
+        let total = sum_periods(eval, eval.with_slots(&weights, slots)?, period)?;
+        let mean = self.for_each_column(|_| period as f64 / slots as f64);
+        Ok(eval.mul_vector(&total, &mean.repeat(self.layout.lanes))?)
+    }
+}

@@ -1,0 +1,87 @@
+//! Where the circuits get the owners' ciphertexts, and who else works on them.
+
+use std::{ops::Range, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+
+/// What an upload holds, which fixes the number and order of its parts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Contents {
+    pub rows: usize,
+    /// Whether XᵀX and XᵀT stand in for the rows.
+    pub summary: bool,
+    /// Whether it carries the weights to start from.
+    pub warm_start: bool,
+}
+
+/// One owner's ciphertexts. They are fetched as needed, so that they need not fit in memory.
+pub(crate) trait Upload<V> {
+    fn contents(&self) -> Contents;
+
+    fn part(&self, index: usize) -> Result<Arc<V>>;
+}
+
+/// An upload whose parts are made when they are asked for.
+pub(crate) struct OnDemand<F>(pub Contents, pub F);
+
+impl<V, F: Fn(usize) -> Result<V>> Upload<V> for OnDemand<F> {
+    fn contents(&self) -> Contents {
+        self.0
+    }
+
+    fn part(&self, index: usize) -> Result<Arc<V>> {
+        self.1(index).map(Arc::new)
+    }
+}
+
+/// The processes that train together. Each takes a share of the rows, and all follow the same weights.
+pub(crate) trait Team<V> {
+    fn rank(&self) -> usize;
+
+    fn size(&self) -> usize;
+
+    /// Whether this member's `view` of the job is the first member's.
+    fn agree(&self, _view: &str) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// Adds up the members' values, place by place, and gives each member the totals. One with no share brings none.
+    fn sum(&self, values: Vec<V>) -> Result<Vec<V>>;
+
+    /// This member's part of `count` pieces of work.
+    fn share(&self, count: usize) -> Range<usize> {
+        (self.rank() * count).div_ceil(self.size())..((self.rank() + 1) * count).div_ceil(self.size())
+    }
+
+    /// Of lists of `counts` pieces, laid end to end: this member's part of each.
+    fn shares(&self, counts: &[usize]) -> Vec<Range<usize>> {
+        let share = self.share(counts.iter().sum());
+        let within = |first: &mut usize, &count: &usize| {
+            let local = |piece: usize| piece.saturating_sub(*first).min(count);
+            let range = local(share.start)..local(share.end);
+            *first += count;
+            Some(range)
+        };
+        counts.iter().scan(0, within).collect()
+    }
+}
+
+/// A team of one.
+pub(crate) struct Alone;
+
+impl<V> Team<V> for Alone {
+    fn rank(&self) -> usize {
+        0
+    }
+
+    fn size(&self) -> usize {
+        1
+    }
+
+    fn sum(&self, values: Vec<V>) -> Result<Vec<V>> {
+        Ok(values)
+    }
+}

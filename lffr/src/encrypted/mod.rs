@@ -1,0 +1,20 @@
+//! Training and scoring on slots.
+//!
+//! Every circuit here is written once, against [`ckks::SlotArithmetic`]. It runs on ciphertexts for the server, and on
+//! a [`ckks::Simulator`] to find its keys and its cost. Nothing here sees a key or a file.
+
+mod circuit;
+pub(crate) mod descent;
+mod inputs;
+mod layout;
+pub(crate) mod scoring;
+mod session;
+mod sums;
+mod task;
+
+pub(crate) use circuit::Circuit;
+pub(crate) use descent::Descent;
+pub(crate) use inputs::{Alone, Contents, OnDemand, Team, Upload};
+pub(crate) use layout::Layout;
+pub(crate) use session::{Session, Snapshot};
+pub(crate) use task::{Slots, Task, Trained, noise, rounding_step};

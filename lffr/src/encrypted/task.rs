@@ -1,0 +1,120 @@
+//! What the circuits are built from, what they take and what they give.
+
+use ckks::Params;
+use ndarray::ArrayView2;
+use serde::{Deserialize, Serialize};
+
+use super::Contents;
+use crate::{Error, Optimizer, Result, method::Z_LIMIT, settings::Training};
+
+/// The sizes and settings of a job. This is all that the server learns of it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Task {
+    /// The columns of X: 1 + d.
+    pub columns: usize,
+    pub targets: usize,
+    /// The most rows of all owners together.
+    pub max_rows: usize,
+    /// If training starts from encrypted weights and not from zero: a round number that none of them exceeds.
+    pub warm_start: Option<f64>,
+    /// Whether there may be several owners, none of whom knows the whole of B̄.
+    pub pooled: bool,
+    /// Whether the weights must keep the levels to score new rows.
+    pub scoring: bool,
+    pub training: Training,
+}
+
+impl Task {
+    /// Far more than any disk holds, and few enough that no count of slots or parts overflows.
+    pub const MOST_ROWS: usize = 1_000_000_000_000;
+    const MOST_COLUMNS: usize = 1 << 16;
+
+    /// What the server is told of a warm start: a power of two, which gives little of the weights away.
+    pub fn bound_of(weights: ArrayView2<f64>) -> f64 {
+        weights.fold(1.0, |largest: f64, weight| largest.max(weight.abs())).log2().ceil().exp2()
+    }
+
+    /// An error for a task that no parameters could carry.
+    pub fn check(&self) -> Result<()> {
+        let refuse = |cause: String, help: &str| Err(Error::usage(cause).with_help(help));
+        let Self { columns, targets, max_rows, .. } = *self;
+        let optimizer = self.training.optimizer;
+        if optimizer == Optimizer::Exact {
+            let help = "use `--optimizer doubling`, which reaches the same weights, or `lffr fit --clear`";
+            return refuse("`exact` runs in the clear only".into(), help);
+        }
+        if ![columns, targets].iter().all(|count| (1..=Self::MOST_COLUMNS).contains(count)) {
+            return refuse(format!("there are {columns} columns and {targets} targets"), "`--drop` some columns");
+        }
+        if !(1..=Self::MOST_ROWS).contains(&max_rows) {
+            return refuse(format!("the job is for {max_rows} rows"), "give `--max-rows` a number from 1 to 10^12");
+        }
+        match self.warm_start {
+            Some(_) if !optimizer.descends() => {
+                refuse(format!("`{optimizer}` has no warm start"), "use `--optimizer nag` or `--optimizer sfh`")
+            }
+            Some(bound) if !(0.0..=4.0 * Z_LIMIT).contains(&bound) => refuse(
+                format!("the warm start has weights of up to {bound}, too large to go on from under encryption"),
+                "start from a model trained with `--ridge`, or from zero",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    /// An error for an upload that this task cannot take.
+    pub fn admit(&self, contents: Contents) -> Result<()> {
+        let refuse = |cause: &str, help: &str| Err(Error::usage(cause).with_help(help));
+        if contents.summary && !self.training.algorithm().is_linear() {
+            return refuse("`lffr` needs the rows, and cannot train on a summary", "leave out `--summary`");
+        }
+        if contents.summary && self.training.batch_size.is_some() {
+            return refuse("a summary cannot be cut into batches", "leave out `--summary`");
+        }
+        if contents.warm_start && self.warm_start.is_none() {
+            return refuse("the job has no warm start", "plan it with `--warm-start MODEL`, or leave that out here");
+        }
+        self.admit_rows(contents.rows)
+    }
+
+    /// An error if all owners together have too many rows.
+    pub fn admit_rows(&self, rows: usize) -> Result<()> {
+        if rows <= self.max_rows {
+            return Ok(());
+        }
+        Err(Error::input(format!("there are {rows} rows, and the job was planned for at most {}", self.max_rows))
+            .with_help(format!("plan it again with `--max-rows {rows}` or more, and make new keys")))
+    }
+
+    /// The most rows that one step takes.
+    pub fn largest_batch(&self) -> usize {
+        self.training.batch_size.map_or(self.max_rows, |size| size.min(self.max_rows))
+    }
+}
+
+/// The content of one ciphertext.
+#[derive(Debug, Clone)]
+pub(crate) struct Slots {
+    /// One period: a power-of-two count of values.
+    pub values: Vec<f64>,
+    pub level: usize,
+}
+
+/// What goes back to the key's holder.
+#[derive(Debug, Clone)]
+pub(crate) struct Trained<V> {
+    /// One value for each group of targets, as [`Layout`](super::Layout) places them.
+    pub weights: Vec<V>,
+    /// One number, in every slot, that tells a run that blew up from a sound one.
+    pub health: V,
+}
+
+/// The typical error that one rescale or key switch leaves in a slot.
+pub(crate) fn noise(params: &Params) -> f64 {
+    params.slots() as f64 / 3.0 / params.scale(0)
+}
+
+/// Whatever is decrypted is rounded to a multiple of this, since its noise would tell of the secret key.
+pub(crate) fn rounding_step(params: &Params) -> f64 {
+    (8.0 * noise(params)).log2().ceil().exp2()
+}
