@@ -12,6 +12,8 @@ mod error;
 mod method;
 mod model;
 mod output;
+#[cfg(feature = "cli")]
+mod pages;
 mod progress;
 mod regression;
 mod schema;

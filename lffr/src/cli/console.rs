@@ -1,7 +1,6 @@
 //! Results to standard output; progress, notices and errors to standard error.
 
 use std::{
-    collections::HashSet,
     io::{self, BufWriter, Write},
     path::Path,
     sync::{Mutex, MutexGuard, PoisonError},
@@ -15,7 +14,7 @@ use crate::{Error, Progress, Result, text::printable};
 
 pub(super) struct Console {
     meter: Mutex<Meter>,
-    said: Mutex<HashSet<String>>,
+    said: Mutex<Vec<String>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -71,6 +70,11 @@ impl Console {
         notices.iter().for_each(|notice| self.notice(notice));
     }
 
+    /// The notices so far.
+    pub fn said(&self) -> Vec<String> {
+        lock(&self.said).clone()
+    }
+
     pub fn error(&self, error: &Error) {
         let mut meter = lock(&self.meter);
         meter.finish();
@@ -102,7 +106,9 @@ impl Progress for Console {
     }
 
     fn notice(&self, text: &str) {
-        if lock(&self.said).insert(text.into()) {
+        let mut said = lock(&self.said);
+        if !said.iter().any(|known| known == text) {
+            said.push(text.into());
             lock(&self.meter).say(&format!("note: {}", printable(text)));
         }
     }

@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     Progress, Regression, Result,
-    output::check_outputs,
+    output::{OutputFile, check_outputs},
+    pages::fit_page,
     regression::encrypted::Encryption,
     study::{Assessed, Errors, Fit, hold_out},
     text::{counted, figure, printable},
@@ -35,6 +36,9 @@ pub(super) struct Args {
     /// Write the model to this JSON file
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Write errors, plots, weights and times to this self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// Also give the error on the rows of this table
     #[arg(long, value_name = "FILE")]
     test: Option<PathBuf>,
@@ -71,7 +75,7 @@ impl Args {
         if self.clear && regression.params.is_some() {
             console.notice("`--params` has no effect with `--clear`");
         }
-        check_outputs([&self.model].into_iter().flatten(), [&self.data].into_iter().chain(&self.test))?;
+        check_outputs(self.model.iter().chain(&self.report), [&self.data].into_iter().chain(&self.test))?;
 
         console.quiet_phase("read");
         let table = self.read.read(&self.data, console)?;
@@ -84,6 +88,10 @@ impl Args {
         let seconds = console.seconds();
 
         self.model.iter().try_for_each(|path| fit.model.save(path))?;
+        if let Some(path) = &self.report {
+            OutputFile::create(path)?
+                .finish_with(fit_page(&fit, table.file_name(), &seconds, &console.said()).as_bytes())?;
+        }
         if self.json { console.json(&Json::new(&fit, &seconds)) } else { console.print(self.text(&fit, &seconds)) }
     }
 

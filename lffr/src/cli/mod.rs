@@ -1,6 +1,7 @@
 //! The `lffr` command: arguments and printing, nothing else. Each subcommand has a file.
 
 mod args;
+mod compare;
 mod completions;
 mod console;
 mod evaluate;
@@ -42,6 +43,7 @@ enum Command {
     Fit(fit::Args),
     Predict(predict::Args),
     Evaluate(evaluate::Args),
+    Compare(compare::Args),
     Synth(synth::Args),
     Completions(completions::Args),
 }
@@ -57,6 +59,7 @@ impl Cli {
             Command::Fit(args) => args.run(console),
             Command::Predict(args) => args.run(console),
             Command::Evaluate(args) => args.run(console),
+            Command::Compare(args) => args.run(console),
             Command::Synth(args) => args.run(console),
             Command::Completions(args) => args.run(console),
         }

@@ -115,7 +115,8 @@ pub(super) fn complete_rows(table: &Table, targets: &[Vec<f64>]) -> Result<Vec<u
     let rows: Vec<usize> =
         (0..table.rows()).filter(|&row| targets.iter().all(|values| !values[row].is_nan())).collect();
     if rows.is_empty() {
-        let error = Error::input("no row has a value for every target").with_help("check `--targets`");
+        let error = Error::input("no row has a value for every target")
+            .with_help("check `--targets`, which is the last column unless given");
         return Err(error.within(table.source()));
     }
     Ok(rows)

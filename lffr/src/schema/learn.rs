@@ -1,13 +1,13 @@
 //! Learning a schema from the training rows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::{Feature, FeatureKind, Schema, Selection, Target, encode::complete_rows};
 use crate::{
     Error, Result,
     method::Extent,
     table::{Column, Content, MOST_COLUMNS, Table},
-    text::{counted, listed},
+    text::{counted, listed, quoted},
 };
 
 const MOST_CATEGORIES: usize = 64;
@@ -82,6 +82,19 @@ impl Schema {
         let expanded: Vec<String> = expanded.collect();
         if !expanded.is_empty() {
             notices.push(format!("took {} as categories: {}", counted(expanded.len(), "column"), listed(expanded)));
+        }
+        for feature in &self.features {
+            let FeatureKind::Category { categories, .. } = &feature.kind else { continue };
+            let mut spellings = HashMap::new();
+            let twins = categories.iter().find_map(|name| Some((spellings.insert(name.to_lowercase(), name)?, name)));
+            notices.extend(twins.map(|(first, second)| {
+                format!(
+                    "`{}` has both {} and {}, which count as two categories",
+                    feature.name,
+                    quoted(first),
+                    quoted(second)
+                )
+            }));
         }
         notices
     }

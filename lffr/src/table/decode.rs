@@ -61,7 +61,7 @@ fn detect(bytes: &[u8], notices: &mut Vec<String>) -> &'static Encoding {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > sample.len() / 8 && odd > 4 * even => return UTF_16LE,
         (even, odd) if even > sample.len() / 8 && even > 4 * odd => return UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => return UTF_8,
+        _ if is_mostly_utf_8(bytes) => return UTF_8,
         _ => {}
     }
     let mut detector = chardetng::EncodingDetector::new();
@@ -69,6 +69,16 @@ fn detect(bytes: &[u8], notices: &mut Vec<String>) -> &'static Encoding {
     let encoding = detector.guess(None, false);
     notices.push(format!("read the text as {}; if names look wrong, give `--encoding`", encoding.name()));
     encoding
+}
+
+/// A few stray bytes are damage to report. Taking them for another encoding would garble all the other text.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        stray += chunk.invalid().len();
+    }
+    sound >= 4 * stray
 }
 
 /// UTF-32 with a byte-order mark, which `encoding_rs` leaves out.

@@ -86,6 +86,12 @@ impl Table {
         &self.source
     }
 
+    /// The source without its folders, for a page that may be passed on.
+    #[cfg(feature = "cli")]
+    pub(crate) fn file_name(&self) -> &str {
+        self.source.rsplit(std::path::is_separator).next().unwrap_or_default()
+    }
+
     pub(crate) fn columns(&self) -> &[Column] {
         &self.columns
     }

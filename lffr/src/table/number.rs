@@ -11,6 +11,8 @@ const CURRENCY_WORDS: &[&str] = &[
 ];
 /// Thousands separators that are never a decimal mark.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+/// ASCII as East Asian keyboards type it.
+const FULL_WIDTH: std::ops::RangeInclusive<char> = '！'..='～';
 const MINUS_SIGNS: [char; 6] = ['-', '−', '–', '‐', '‑', '﹣'];
 
 /// The number in `text`. Without a `decimal` mark, it must be the same number with either.
@@ -47,6 +49,9 @@ fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     {
         return Some(value);
     }
+    if text.contains(|character| FULL_WIDTH.contains(&character)) {
+        return parse(&text.chars().map(narrowed).collect::<String>(), decimal);
+    }
     let Affixes { digits, negative, percent } = Affixes::strip(text)?;
     let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((digits, "0"));
     let exponent: i32 = exponent.replace(MINUS_SIGNS, "-").parse().ok()?;
@@ -58,6 +63,11 @@ fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     // Moving the exponent makes 12.3% the very same double as 0.123.
     let exponent = exponent.saturating_sub(if percent { 2 } else { 0 });
     format!("{}0{}.{fraction}e{exponent}", if negative { "-" } else { "" }, ungrouped(whole, group)?).parse().ok()
+}
+
+fn narrowed(character: char) -> char {
+    let offset = (character as u32).wrapping_sub(*FULL_WIDTH.start() as u32);
+    if FULL_WIDTH.contains(&character) { char::from(b'!' + offset as u8) } else { character }
 }
 
 fn all_digits(text: &str) -> bool {
@@ -139,6 +149,7 @@ mod tests {
             ("12.3%", 0.123), ("12,3 %", 0.123), ("$5", 5.0), ("-$5.25", -5.25), ("$-5.25", -5.25), ("5,25 €", 5.25),
             ("($1,200.00)", -1200.0), ("$ (3.5)", -3.5), ("EUR 7", 7.0), ("−2", -2.0), ("3.5-", -3.5), ("+4", 4.0),
             ("1.5E+03", 1500.0), ("1,5e−3", 0.0015), (".5", 0.5), ("3504.", 3504.0), ("=\"12\"", 12.0), ("007", 7.0),
+            ("－４４．５", -44.5),
         ];
         for (text, value) in spellings {
             assert_eq!(read(text, None), Ok(value), "{text}");
