@@ -35,6 +35,7 @@ RIVALS = {
     "mul": Rival("leveled", "mul"),
     "rotate": Rival("leveled", "rotate"),
     "bootstrap": Rival("bootstrap", "bootstrap"),
+    "bootstrap-complex": Rival("bootstrap", "bootstrap"),
     "bootstrap-precise": Rival("bootstrap", "bootstrap"),
     "bootstrap-256": Rival("bootstrap-256", "bootstrap-256"),
     "training-step": Rival("training-step", "training-step"),

@@ -13,6 +13,7 @@ MEASURED = {
     "mul": ("paper-leveled", "mul", 32768),
     "rotate": ("paper-leveled", "rotate", 32768),
     "bootstrap": ("paper", "bootstrap", 32768),
+    "bootstrap-complex": ("paper", "bootstrap-complex", 32768),
     "bootstrap-precise": ("precise", "bootstrap", 32768),
     "bootstrap-256": ("paper", "bootstrap", 256),
 }
@@ -47,6 +48,7 @@ class Ours:
     def lab(self, preset: str, op: str, slots: int, threads: int) -> Measurement:
         """One line of `ckks-lab measure`, which checks the result by decryption."""
         flags = f"measure {preset} --ops {op} --slots {slots} --threads {threads} --json"
+        flags += " --runs 2" if op.startswith("bootstrap") else ""
         return Measurement.of({"op": op, **json.loads(output_of([self.programs["ckks-lab"], *flags.split()]))[op]})
 
     def fit(self, table: Path, threads: int, *flags: str) -> dict[str, float]:

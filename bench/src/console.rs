@@ -67,6 +67,13 @@ pub fn size(bytes: u64) -> String {
     format!("{} {unit}", three_digits(bytes as f64 / (1u64 << (10 * power)) as f64))
 }
 
+/// A time in the unit that suits it.
+pub fn duration(seconds: f64) -> String {
+    let (unit, per_second) =
+        [("s", 1.0), ("ms", 1e3)].into_iter().find(|unit| seconds * unit.1 >= 1.0).unwrap_or(("µs", 1e6));
+    format!("{} {unit}", three_digits(seconds * per_second))
+}
+
 fn three_digits(number: f64) -> String {
     let decimals = [100.0, 10.0].iter().filter(|&&limit| number < limit).count();
     format!("{number:.decimals$}")

@@ -1,7 +1,10 @@
 //! The `ckks-lab` command: which parameters, at what cost?
 
 mod console;
+mod machine;
+mod measure;
 mod params;
+mod sweep;
 
 use std::num::NonZeroU16;
 use std::process::ExitCode;
@@ -34,6 +37,10 @@ enum Command {
     /// List, show and generate parameter sets
     #[command(subcommand)]
     Params(params::Command),
+    /// Time operations under one parameter set, and check their precision
+    Measure(measure::Args),
+    /// Measure every point of a grid of parameters, and plot time against precision
+    Sweep(sweep::Args),
     /// Print a script that completes commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -42,6 +49,8 @@ impl Command {
     fn run(self) -> Result<()> {
         match self {
             Self::Params(command) => command.run(),
+            Self::Measure(args) => args.run(),
+            Self::Sweep(args) => args.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ckks-lab", &mut script);

@@ -1,0 +1,105 @@
+//! What can be measured, and what a measurement holds.
+
+use std::fmt;
+
+use ckks::{Error, KeyPlan, Params};
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Operation {
+    /// One forward NTT, for the set's largest prime
+    Ntt,
+    /// The same for a 30-bit prime
+    #[value(name = "ntt-30")]
+    #[serde(rename = "ntt-30")]
+    Ntt30,
+    /// The same for a 50-bit prime
+    #[value(name = "ntt-50")]
+    #[serde(rename = "ntt-50")]
+    Ntt50,
+    /// Values to a plaintext at the top level
+    Encode,
+    /// A plaintext to a ciphertext, under the public key
+    Encrypt,
+    /// A top-level ciphertext to values
+    Decrypt,
+    /// A sum at the top level
+    Add,
+    /// A product at the top level, relinearized and rescaled
+    Mul,
+    /// A rotation by one slot at the top level
+    Rotate,
+    /// A bootstrap of real values from level 0
+    Bootstrap,
+    /// The same for complex values, which take the modular reduction twice
+    BootstrapComplex,
+}
+
+impl Operation {
+    /// The usual operations that `params` can do.
+    pub fn defaults(params: &Params) -> Vec<Self> {
+        let usual = [Self::Ntt, Self::Encode, Self::Encrypt, Self::Mul, Self::Rotate, Self::Bootstrap];
+        usual.into_iter().filter(|operation| operation.check(params, 1).is_ok()).collect()
+    }
+
+    /// Refuses what cannot be done, before any key is made.
+    pub fn check(self, params: &Params, slots: usize) -> ckks::Result<()> {
+        match self {
+            _ if !slots.is_power_of_two() || slots > params.slots() => {
+                Err(Error::InvalidSlots { slots, max: params.slots() })
+            }
+            Self::Mul if params.levels() == 0 => Err(Error::OutOfLevels { needed: 1, left: 0 }),
+            Self::Bootstrap | Self::BootstrapComplex if params.levels_after_bootstrap().is_none() => {
+                Err(Error::NotBootstrappable { params: params.name().to_owned() })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The evaluation keys that it needs.
+    pub fn keys(self, slots: usize) -> KeyPlan {
+        match self {
+            Self::Mul => KeyPlan::new(),
+            Self::Rotate => KeyPlan::empty().rotations([1]),
+            Self::Bootstrap | Self::BootstrapComplex => KeyPlan::empty().bootstrap(slots),
+            _ => KeyPlan::empty(),
+        }
+    }
+}
+
+impl fmt::Display for Operation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+    }
+}
+
+/// The figures of one operation. Those that do not apply to it are left out of the JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Measurement {
+    /// The median.
+    pub seconds: f64,
+    /// Half the distance between the quartiles.
+    pub spread_seconds: f64,
+    pub runs: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub precision_bits: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worst_precision_bits: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub levels_left: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key_bytes: Option<u64>,
+    /// Making the keys, and whatever the first run prepares for the later ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup_seconds: Option<f64>,
+    /// The most memory that the process has held so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peak_bytes: Option<u64>,
+    pub slots: usize,
+    pub scale_bits: u32,
+    pub backend: String,
+    pub threads: usize,
+    pub security: String,
+}

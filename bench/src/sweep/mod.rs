@@ -1,0 +1,83 @@
+//! `ckks-lab sweep`: measuring every point of a grid.
+
+mod grid;
+mod page;
+mod ranks;
+mod record;
+mod rows;
+mod run;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use itertools::Itertools;
+
+use crate::console::{self, duration};
+use crate::machine::Machine;
+use grid::Grid;
+use ranks::{Work, Workers};
+use record::{Folder, Record};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  printf 'log_n = [13, 14]\\nscale_bits = [30, 40]\\nlevels = 3' > grid.toml
+  ckks-lab sweep grid.toml --out results
+  mpirun -n 8 ckks-lab sweep grid.toml --out results    # built with --features mpi")]
+pub struct Args {
+    /// Lists of log_n, scale_bits and levels, and perhaps of digits, slots, threads, backend and [[bootstrap]]
+    #[arg(value_name = "GRID.toml")]
+    grid: PathBuf,
+    /// The folder for results.csv, results.json and results.html. Points that it already has are not run again
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        ranks::share(|workers| self.lead(workers))
+    }
+
+    fn lead(&self, workers: Workers<'_>) -> Result<()> {
+        let grid = Grid::read(&self.grid)?;
+        let points = grid.points()?;
+        points[0].job.iter().try_for_each(run::check_job)?;
+        let (folder, machine) = (Folder::open(&self.out)?, Machine::this());
+        let mut done: HashMap<String, Record> =
+            points.iter().filter_map(|point| Some((point.id(), folder.measured(point, &machine)?))).collect();
+        console::notice(format!("{} point(s), of which {} are done", points.len(), done.len()));
+
+        let left = points.iter().filter(|point| !done.contains_key(&point.id())).cloned().collect();
+        workers(Work { points: left, max_bytes: grid.max_bytes() }, &mut |record| {
+            folder.keep(&record)?;
+            console::notice(format!(
+                "[{}/{}] {}: {}",
+                done.len() + 1,
+                points.len(),
+                record.point.label(),
+                gist(&record)
+            ));
+            done.insert(record.point.id(), record);
+            Ok(())
+        })?;
+
+        let records = points.iter().filter_map(|point| done.remove(&point.id())).collect_vec();
+        let rows = rows::rows(&records);
+        folder.write("results.csv", &rows::csv(&rows)?)?;
+        folder.write("results.json", &serde_json::to_vec_pretty(&rows)?)?;
+        folder.write("results.html", page::page(&self.grid, &records, &rows).as_bytes())?;
+        ensure!(records.iter().any(|record| !record.ops.is_empty()), "no point could be measured; see the notes above");
+        let counts = records.iter().counts_by(|record| record.status.name());
+        let counts = counts.iter().sorted().map(|(status, count)| format!("{count} {status}")).join(", ");
+        console::print(format!("{counts}: see {}", self.out.join("results.html").display()))
+    }
+}
+
+fn gist(record: &Record) -> String {
+    let figures = record.ops.iter().map(|(op, result)| {
+        let bits = result.precision_bits.map(|bits| format!(", {bits:.1} bits")).unwrap_or_default();
+        format!("{op} {}{bits}", duration(result.seconds))
+    });
+    let job = record.job.map(|job| format!("fit {}", duration(job.seconds)));
+    figures.chain(job).chain(record.note.iter().map(|note| format!("{} ({note})", record.status.name()))).join("; ")
+}

@@ -1,0 +1,90 @@
+//! Sharing a sweep's points among MPI ranks. Only the first rank reads the grid and writes files.
+
+use std::process::Command;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::grid::Point;
+use super::record::Record;
+use super::run::run;
+
+/// Where launchers put the number of ranks: Open MPI, MPICH and its kin, and Slurm's `srun`.
+const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+const LAUNCHER_PREFIXES: [&str; 4] = ["OMPI_", "PMI_", "PMIX_", "SLURM_"];
+
+/// Points to run, and the memory that each may take.
+#[derive(Serialize, Deserialize)]
+pub struct Work {
+    pub points: Vec<Point>,
+    pub max_bytes: Option<u64>,
+}
+
+/// Takes each record as it comes.
+pub type Keep<'a> = &'a mut dyn FnMut(Record) -> Result<()>;
+/// Has the work done, by whichever processes there are.
+pub type Workers<'a> = &'a mut dyn FnMut(Work, Keep<'_>) -> Result<()>;
+
+/// Keeps a child process from taking itself for one of the ranks.
+pub fn hide_from(child: &mut Command) {
+    for (name, _) in std::env::vars_os() {
+        if LAUNCHER_PREFIXES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
+            child.env_remove(name);
+        }
+    }
+}
+
+/// Calls `lead` once: in this process if it is alone, or else on the first rank.
+pub fn share(lead: impl FnOnce(Workers<'_>) -> Result<()>) -> Result<()> {
+    match SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()) {
+        Some(ranks @ 2..) => among(ranks, lead),
+        _ => lead(&mut |work, keep| work.points.iter().try_for_each(|point| keep(run(point, work.max_bytes)))),
+    }
+}
+
+#[cfg(not(feature = "mpi"))]
+fn among(ranks: usize, _: impl FnOnce(Workers<'_>) -> Result<()>) -> Result<()> {
+    anyhow::bail!("this build has no MPI, so each of {ranks} ranks would run every point; build it with --features mpi")
+}
+
+#[cfg(feature = "mpi")]
+fn among(ranks: usize, lead: impl FnOnce(Workers<'_>) -> Result<()>) -> Result<()> {
+    use anyhow::{Context, ensure};
+    use mpi::traits::*;
+
+    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).context("MPI did not start")?;
+    let world = universe.world();
+    ensure!(world.size() as usize == ranks, "the ranks cannot see each other; use the launcher of this build's MPI");
+
+    let follow = || -> Result<()> {
+        let first = world.process_at_rank(0);
+        let work: Work = serde_json::from_slice(&first.receive_vec::<u8>().0)?;
+        for point in &work.points {
+            first.send(&serde_json::to_vec(&Record { rank: world.rank(), ..run(point, work.max_bytes) })?[..]);
+        }
+        Ok(())
+    };
+    let mut deal = |work: Work, keep: Keep<'_>| -> Result<()> {
+        let hand = |rank| Vec::from_iter(work.points.iter().skip(rank).step_by(ranks).cloned());
+        for rank in 1..ranks {
+            let share = Work { points: hand(rank), max_bytes: work.max_bytes };
+            world.process_at_rank(rank as i32).send(&serde_json::to_vec(&share)?[..]);
+        }
+        let mut own = hand(0).into_iter();
+        for _ in &work.points {
+            // The others' records come first, so that an interruption loses as few as it can.
+            let waiting = world.any_process().immediate_probe().is_some();
+            keep(match (!waiting).then(|| own.next()).flatten() {
+                Some(point) => run(&point, work.max_bytes),
+                None => serde_json::from_slice(&world.any_process().receive_vec::<u8>().0)?,
+            })?;
+        }
+        Ok(())
+    };
+    if let Err(error) = if world.rank() == 0 { lead(&mut deal) } else { follow() } {
+        // The other ranks would wait for ever.
+        crate::console::fail(&error);
+        world.abort(1);
+    }
+    Ok(())
+}
