@@ -22,6 +22,7 @@ pub mod circuits;
 mod error;
 pub mod file;
 mod keygen;
+mod requirements;
 pub mod ring;
 mod scheme;
 mod simd;
@@ -30,10 +31,11 @@ mod simulator;
 pub use bootstrap::{Bootstrap, BootstrapStages};
 pub use error::{Error, Result};
 pub use num_complex::Complex64;
+pub use requirements::Requirements;
 pub use scheme::{
     BootstrapSpec, Ciphertext, Context, Encoding, EvaluationKeys, Evaluator, Forecast, KeyId, KeyPlan, Params,
-    ParamsSpec, Plaintext, PrimesSpec, ProductSum, PublicKey, Requirements, SecretKey, SecureRng, Security,
-    SlotArithmetic, Term, secure_rng,
+    ParamsSpec, Plaintext, PrimesSpec, ProductSum, PublicKey, SecretKey, SecureRng, Security, SlotArithmetic, Term,
+    secure_rng,
 };
 pub use simd::Backend;
 pub use simulator::{Operation, Simulated, SimulatedSum, Simulator, Tally};

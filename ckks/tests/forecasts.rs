@@ -48,7 +48,7 @@ impl Trial {
     }
 
     fn assert_size(&self, what: &str, forecast: u64, item: &impl Stored) {
-        let mut file = Vec::new();
+        let mut file = Vec::with_capacity(forecast as usize * 2);
         item.write_to(&mut file).unwrap();
         let header = Reader::new(&file[..]).unwrap().header().clone();
         let measured = file.len() - Writer::new(Vec::new(), &header).unwrap().finish().unwrap().len();
@@ -65,6 +65,13 @@ impl Trial {
             x = eval.mul(&x, &factor).unwrap();
         }
         (values, x)
+    }
+
+    fn check_bootstrap(mut self, slots: usize) {
+        let eval = self.keys(&KeyPlan::empty().bootstrap(slots));
+        let (values, x) = self.input(slots, 0, |value| value);
+        let forecast = self.params.forecast().bootstrap_precision(slots).unwrap();
+        self.assert_precision(&format!("bootstrap of {slots}"), forecast, &eval.bootstrap(&x, 1.0).unwrap(), &values);
     }
 
     fn check_leveled(mut self) {
@@ -107,6 +114,25 @@ fn forecasts_hold_for_given_primes_with_a_tight_p() {
 }
 
 #[test]
+fn the_forecast_of_a_bootstrap_holds_whichever_part_limits_it() {
+    for (scale_bits, layout, slots) in [
+        (40, "", 1024),
+        (40, "", 32),
+        (25, "", 1024),
+        (45, "slots_to_coefficients = [25, 25]", 1024),
+        (40, "coefficients_to_slots = [40, 40, 40]", 1024),
+        (40, "coefficients_to_slots = [40, 40]", 64),
+        (40, "degree = 46", 64),
+        (40, "degree = 30\ndouble_angles = 3", 1024),
+        (45, "reduction_bits = 58\nslots_to_coefficients = [45, 45]", 1024),
+    ] {
+        let sizes = format!("log_n = 11\nscale_bits = {scale_bits}\nbase_bits = 50\nlevels = 1\ndigits = 2");
+        let spec = ParamsSpec::from_toml(&format!("{sizes}\n[bootstrap]\n{layout}")).unwrap();
+        Trial::new(Params::new_insecure(spec).unwrap()).check_bootstrap(slots);
+    }
+}
+
+#[test]
 fn generated_parameters_deliver_what_was_asked() {
     for (depth, bits, magnitude) in [(1, 8.0, 1.0), (4, 20.0, 1.0), (3, 15.0, 1000.0), (2, 38.0, 1.0)] {
         let mut trial = Trial::new(Requirements::new(depth, bits).magnitude(magnitude).generate().unwrap());
@@ -121,4 +147,7 @@ fn generated_parameters_deliver_what_was_asked() {
 #[ignore = "full size"]
 fn forecasts_hold_at_the_size_of_the_paper() {
     Trial::new(Params::preset("paper-leveled").unwrap()).check_leveled();
+    for (name, slots) in [("paper", 32_768), ("paper", 128), ("precise", 32_768)] {
+        Trial::new(Params::preset(name).unwrap()).check_bootstrap(slots);
+    }
 }

@@ -1,6 +1,7 @@
 //! Bootstrapping: giving a spent ciphertext its levels back. [`BootstrapStages`] tells how.
 
 mod coefficients_to_slots;
+mod forecast;
 mod fourier;
 mod modular_reduction;
 mod modulus_raise;

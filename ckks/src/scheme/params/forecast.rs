@@ -65,13 +65,6 @@ impl Forecast<'_> {
         precision((depth + 1) as f64 * fresh + roundings)
     }
 
-    /// The precision of one bootstrap of `slots` slots with a bound of 1, if this set can do that.
-    pub fn bootstrap_precision(&self, slots: usize) -> Option<f64> {
-        self.params.check_slots(slots).ok()?;
-        let noise = Noise { slots, ..self.noise(0) };
-        Some(precision(noise.bootstrap(self.params.bootstrap().ok()?)))
-    }
-
     /// The size of a ciphertext at `level`.
     pub fn ciphertext_bytes(&self, level: usize) -> u64 {
         2 * self.packed(self.params.primes_at(self.params.height_of(level)))

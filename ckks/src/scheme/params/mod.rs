@@ -3,7 +3,6 @@
 mod chain;
 mod forecast;
 mod gadget;
-mod generate;
 mod noise;
 mod security;
 mod spec;
@@ -15,7 +14,7 @@ pub(crate) use chain::log2_product;
 pub use forecast::Forecast;
 pub(crate) use gadget::Gadget;
 use gadget::MARGIN_BITS;
-pub use generate::Requirements;
+pub(crate) use noise::{Noise, precision};
 pub use security::Security;
 pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};
 

@@ -3,8 +3,6 @@
 //! A polynomial whose coefficients have variance v puts a variance of v · slots into the real part of each slot. A
 //! product of two polynomials has coefficients of variance N · v₁ · v₂.
 
-use super::BootstrapSpec;
-
 /// The variance of the error that encryption samples.
 const GAUSSIAN: f64 = 3.2 * 3.2;
 /// The variance of a uniform ternary coefficient.
@@ -16,14 +14,14 @@ const MEAN_OVER_DEVIATION: f64 = 0.73;
 
 /// The variances of the error in a slot's real part, for one ring, slot count and scale.
 #[derive(Clone, Copy)]
-pub(super) struct Noise {
+pub(crate) struct Noise {
     pub log_n: u32,
     pub slots: usize,
     pub scale: f64,
 }
 
 /// −log₂ of the mean size of an error of this variance.
-pub(super) fn precision(variance: f64) -> f64 {
+pub(crate) fn precision(variance: f64) -> f64 {
     -(MEAN_OVER_DEVIATION * variance.sqrt()).log2()
 }
 
@@ -54,20 +52,5 @@ impl Noise {
     /// The errors of a key, times digits whose squared sizes over P² add up to `digits_over_p`.
     pub fn key(self, digits_over_p: f64) -> f64 {
         self.in_slots(GAUSSIAN * self.degree() * ROUNDING * digits_over_p)
-    }
-
-    /// One bootstrap of values within ±1.
-    pub fn bootstrap(self, spec: &BootstrapSpec) -> f64 {
-        let slots = self.slots as f64;
-        let first_transform = spec.slots_to_coefficients.len() as f64 * self.division();
-        // The message is a fraction of the base modulus. The reduction's noise grows as that fraction shrinks, and the
-        // sine's distance from a straight line grows with it.
-        let reduction = Self { scale: f64::from(spec.reduction_bits).exp2(), slots: 1 << (self.log_n - 1), ..self };
-        let reduction = reduction.division() * slots * (8.0 * f64::from(spec.range)).powi(2);
-        let with_fraction = |bits: i32| {
-            let fraction = f64::from(-bits).exp2();
-            reduction / fraction.powi(2) + (2.0 * fraction.powi(2) / slots).powi(2)
-        };
-        first_transform + (2..20).map(with_fraction).fold(f64::INFINITY, f64::min)
     }
 }

@@ -1,8 +1,7 @@
 //! From what a computation needs to the cheapest parameters that give it.
 
-use super::noise::{Noise, precision};
-use super::{BootstrapSpec, Params, ParamsSpec};
-use crate::{Error, Result};
+use crate::scheme::{Noise, precision};
+use crate::{BootstrapSpec, Error, Params, ParamsSpec, Result};
 
 const LOG_N: std::ops::RangeInclusive<u32> = 10..=17;
 const MAX_SCALE_BITS: u32 = 60;
@@ -31,7 +30,7 @@ pub struct Requirements {
 impl Requirements {
     /// `depth` products in a row, which leave a mean absolute error of at most 2^−`precision_bits`.
     ///
-    /// The error is that of [`Forecast::precision_at_depth`](super::Forecast::precision_at_depth).
+    /// The error is that of [`Forecast::precision_at_depth`](crate::Forecast::precision_at_depth).
     pub fn new(depth: usize, precision_bits: f64) -> Self {
         Self { depth, precision_bits, magnitude: 1.0, security_bits: 128, min_slots: 1, bootstrap_slots: None }
     }
