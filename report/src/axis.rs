@@ -14,17 +14,25 @@ pub struct Axis {
     log: bool,
     /// The ends, as logarithms on a logarithmic axis.
     ends: (f64, f64),
+    included: Vec<f64>,
 }
 
 impl Axis {
     /// Equal differences are equally far apart.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, ends: (0.0, 1.0) }
+        Self { label: label.into(), log: false, ends: (0.0, 1.0), included: Vec::new() }
     }
 
     /// Equal ratios are equally far apart. Points that are not positive are left out.
     pub fn log(label: impl Into<String>) -> Self {
         Self { log: true, ..Self::linear(label) }
+    }
+
+    /// Makes it reach these values too, so that several charts can share one scale.
+    #[must_use]
+    pub fn including(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        self.included.extend(values);
+        self
     }
 
     fn position(&self, value: f64) -> f64 {
@@ -41,7 +49,8 @@ impl Axis {
 
     /// This axis, a little wider than `values`.
     pub(crate) fn covering(&self, values: impl Iterator<Item = f64>) -> Self {
-        let positions = values.map(|value| self.position(value));
+        let positions =
+            values.chain(self.included.iter().copied()).map(|value| self.position(value)).filter(|at| at.is_finite());
         let (low, high) =
             positions.map(|at| (at, at)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
         let size = if self.log { 1.0 } else { low.abs().max(high.abs()) };

@@ -165,10 +165,10 @@ impl Chart {
             .x_desc(visible(&self.x.label))
             .y_desc(visible(&self.y.label))
             .draw()?;
+        let (radius, opacity) = if all().count() > 150 { (2, 0.55) } else { (4, 0.85) };
         let mut notes = String::new();
         for (series, color) in self.colored() {
             let points = series.points.iter().copied().filter(fits);
-            let (radius, opacity) = if series.points.len() > 100 { (2, 0.45) } else { (4, 0.85) };
             match series.mark {
                 Mark::Line => plot.draw_series(LineSeries::new(points, color.stroke_width(2)))?,
                 Mark::Guide => plot.draw_series(DashedLineSeries::new(points, 6, 4, color.stroke_width(2)))?,

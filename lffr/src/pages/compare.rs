@@ -20,7 +20,7 @@ pub(crate) fn comparison_page(comparison: &Comparison, source: &str, notices: &[
         .heading("Error against iterations")
         .paragraph(
             "An iteration of `sfh` or `nag` is a pass over the rows; one of `doubling` is a product of two small \
-             matrices. The dashed line is the exact solution. `linear` and `normalized` share it, and `lffr`, \
+             matrices, and it takes 5 to 15. The dashed line is the exact solution. `linear` and `normalized` share it, and `lffr`, \
              which has none and may pass it, is shown against theirs.",
         )
         .charts(Algorithm::ALL.iter().map(|&algorithm| curves(comparison, algorithm)))
@@ -39,6 +39,9 @@ fn curves(comparison: &Comparison, algorithm: Algorithm) -> Chart {
     };
     let last = runs().filter_map(|run| run.iterations.last()).max().map_or(1.0, |&last| last as f64);
     let floor = comparison.floor(algorithm).into_iter().flat_map(|floor| [(1.0, floor), (last, floor)]);
-    let chart = Chart::new(algorithm.name(), x, Axis::log(format!("{} (log scale)", comparison.measure())));
+    let sound = comparison.runs.iter().filter(|run| !run.diverged).flat_map(|run| &run.mse);
+    let y =
+        Axis::log(format!("{} (log scale)", comparison.measure())).including(sound.map(|mse| comparison.overall(mse)));
+    let chart = Chart::new(algorithm.name(), x, y);
     runs().map(line).fold(chart.with(Series::guide("exact", floor)), Chart::with)
 }

@@ -125,7 +125,7 @@ impl Regression {
         self.array_problem(features, targets)?.train_clear(self.listener())
     }
 
-    /// The same on ciphertexts: makes keys, encrypts, trains and decrypts. Take `rng` from `ckks::secure_rng`.
+    /// The same on ciphertexts: makes keys, encrypts, trains and decrypts. Take `rng` from [`ckks::secure_rng`].
     pub fn fit_encrypted(
         &self,
         features: ArrayView2<f64>,

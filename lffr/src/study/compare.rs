@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// `doubling` fits its rates to the number of rounds, so each of these is a run of its own.
-const ROUNDS: [usize; 6] = [5, 7, 9, 11, 13, 15];
+const ROUNDS: [usize; 6] = [5, 6, 8, 10, 12, 15];
 /// Up to here every step is recorded; beyond, about this many.
 const RECORDED_STEPS: usize = 100;
 

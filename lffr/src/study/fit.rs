@@ -72,7 +72,7 @@ impl Fit {
         let (model, encrypted) = if encrypt {
             let twin = problem.train_clear(&Aside(progress, ""))?;
             let (weights, encryption) =
-                encrypted::train(&problem, regression.params.as_ref(), &mut secure_rng()?, progress)?;
+                encrypted::train(&problem, regression.params.as_ref(), &mut ckks::secure_rng()?, progress)?;
             (problem.model(weights)?, Some((encryption, twin)))
         } else if training.optimizer == Optimizer::Exact {
             (exact.clone(), None)
@@ -146,8 +146,4 @@ impl Assessed {
         ];
         by_target(targets, columns.into_iter().flatten())
     }
-}
-
-fn secure_rng() -> Result<rand_chacha::ChaCha20Rng> {
-    Ok(rand::make_rng())
 }

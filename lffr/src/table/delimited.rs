@@ -40,7 +40,10 @@ fn split_at_byte(text: &str, delimiter: u8, most_rows: usize) -> Result<Grid> {
             return Err(Error::input(format!("line {line} opens a quotation that it does not close"))
                 .with_help("close it, or double the quotation mark and put the cell in quotes"));
         }
-        if !is_rule(raw) {
+        if raw.trim_ascii() == b"\"\"" {
+            // In a table of one column, this is how a missing cell differs from a blank line.
+            grid.push(line, [Cell::Text("?")])?;
+        } else if !is_rule(raw) {
             let cells = record.iter().enumerate();
             grid.push(line, cells.map(|(at, cell)| Cell::Text(if at == 0 { uncommented(cell) } else { cell })))?;
         }
@@ -63,7 +66,8 @@ fn without_spaces_before_quotes(text: &str, delimiter: char) -> Cow<'_, str> {
     let (mut tidy, mut in_quotes) = (String::with_capacity(text.len()), false);
     for piece in text.split_inclusive('"') {
         let before = piece.strip_suffix('"').map(|before| before.trim_end_matches(' '));
-        let opens = |before: &&str| !in_quotes && (piece == "\"" || before.ends_with([delimiter, '\n']));
+        let starts = tidy.is_empty() || piece == "\"";
+        let opens = |before: &&str| !in_quotes && ((starts && before.is_empty()) || before.ends_with([delimiter, '\n']));
         match before.filter(opens) {
             Some(before) => {
                 tidy.extend([before, "\""]);

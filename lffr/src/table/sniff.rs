@@ -6,6 +6,7 @@ use super::{
     column::Cell,
     delimited::{Delimiter, split, words},
     grid::{Grid, Row},
+    missing::Missing,
     number::is_number,
 };
 
@@ -28,6 +29,9 @@ pub(super) fn declared(text: &str) -> Option<(u8, &str)> {
 /// The delimiter that lays bare the most numbers in rows of equal length.
 pub(super) fn sniff(text: &str) -> Delimiter {
     let text = sample(text);
+    if is_one_column(text) {
+        return Delimiter::Byte(b'\t');
+    }
     let spaces = aligned(text);
     let trials = DELIMITERS.into_iter().filter_map(|byte| Trial::of(text, Delimiter::Byte(byte)));
     match (trials.max_by_key(|trial| (trial.digits, trial.rows)), Trial::of(text, spaces)) {
@@ -40,6 +44,17 @@ pub(super) fn sniff(text: &str) -> Delimiter {
             Delimiter::Byte(DELIMITERS.into_iter().max_by_key(count).unwrap_or(b','))
         }
     }
+}
+
+/// One name over lines that are each one number, in which a comma parts no cells.
+fn is_one_column(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_ROWS);
+    let is_name = |line: &str| !is_number(line) && !line.bytes().any(|byte| DELIMITERS.contains(&byte));
+    let is_value = |line: &str| {
+        // Two whole numbers with a space between them can pass for one that is grouped in thousands.
+        !Missing::default().apply(Cell::Text(line)).is_word() && !line.contains(' ')
+    };
+    lines.next().is_some_and(is_name) && lines.all(is_value)
 }
 
 /// Spaces as the delimiter, with the number of cells that most lines then have.
