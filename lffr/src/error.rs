@@ -64,6 +64,10 @@ impl Error {
         Self { help: Some(help.into()), ..self }
     }
 
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
     /// Says in which file the fault lies.
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
         Self { cause: format!("{place}: {}", self.cause), ..self }

@@ -14,6 +14,7 @@ mod model;
 mod output;
 #[cfg(feature = "cli")]
 mod pages;
+pub mod parties;
 mod progress;
 mod regression;
 mod schema;

@@ -134,7 +134,7 @@ pub(super) struct TrainingArgs {
     batch_size: Option<usize>,
     /// Go on from this model's weights, with its columns and scaling
     #[arg(long, value_name = "MODEL")]
-    warm_start: Option<PathBuf>,
+    pub warm_start: Option<PathBuf>,
     /// Scale features to [0, 1] or to [-1, 1] [default: unit]
     #[arg(long, value_name = "RANGE", value_parser = one_of(Range::ALL))]
     feature_range: Option<Range>,

@@ -9,7 +9,10 @@ use std::{
 use ndarray::ArrayView2;
 use serde::Serialize;
 
-use super::{format::csv_text, meter::Meter};
+use super::{
+    format::{csv_text, size},
+    meter::Meter,
+};
 use crate::{Error, Progress, Result, text::printable};
 
 pub(super) struct Console {
@@ -73,6 +76,15 @@ impl Console {
     /// The notices so far.
     pub fn said(&self) -> Vec<String> {
         lock(&self.said).clone()
+    }
+
+    /// Says that a file is there, with its size and what it is for.
+    pub fn wrote(&self, path: &Path, purpose: &str) -> Result<()> {
+        let mut meter = lock(&self.meter);
+        meter.finish();
+        let size = size(path.metadata().map_err(|error| Error::io("read", path, &error))?.len());
+        meter.say(&format!("wrote {} ({size}): {purpose}", printable(&path.display().to_string())));
+        Ok(())
     }
 
     pub fn error(&self, error: &Error) {

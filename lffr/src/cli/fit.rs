@@ -163,7 +163,7 @@ struct JsonEncryption<'a> {
 }
 
 #[derive(Serialize)]
-struct JsonParams<'a> {
+pub(super) struct JsonParams<'a> {
     name: &'a str,
     log_n: u32,
     log_q: f64,
@@ -174,6 +174,19 @@ struct JsonParams<'a> {
 
 fn as_map<S: Serializer>(seconds: &[(String, f64)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(seconds.iter().map(|(phase, seconds)| (phase, seconds)))
+}
+
+impl<'a> JsonParams<'a> {
+    pub fn new(params: &'a ckks::Params) -> Self {
+        Self {
+            name: params.name(),
+            log_n: params.log_n(),
+            log_q: params.log_q(),
+            log_qp: params.log_qp(),
+            security_bits: params.security().bits().unwrap_or(0),
+            insecure: params.security().bits().is_none(),
+        }
+    }
 }
 
 impl<'a> Json<'a> {
@@ -197,14 +210,7 @@ impl<'a> Json<'a> {
             refreshes: encryption.map_or(0, |encryption| encryption.refreshes),
             encryption: encryption.map(|Encryption { params, backend, .. }| JsonEncryption {
                 clear_distance: fit.twin_distance(),
-                params: JsonParams {
-                    name: params.name(),
-                    log_n: params.log_n(),
-                    log_q: params.log_q(),
-                    log_qp: params.log_qp(),
-                    security_bits: params.security().bits().unwrap_or(0),
-                    insecure: params.security().bits().is_none(),
-                },
+                params: JsonParams::new(params),
                 backend,
             }),
             seconds,

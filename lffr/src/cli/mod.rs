@@ -4,12 +4,19 @@ mod args;
 mod compare;
 mod completions;
 mod console;
+mod decrypt;
+mod encrypt;
 mod evaluate;
 mod fit;
 mod format;
+mod inspect;
+mod keygen;
 mod meter;
+mod plan;
 mod predict;
+mod score;
 mod synth;
+mod train;
 
 use std::{num::NonZeroU16, panic, process::ExitCode, sync::Mutex};
 
@@ -45,6 +52,13 @@ enum Command {
     Evaluate(evaluate::Args),
     Compare(compare::Args),
     Synth(synth::Args),
+    Plan(plan::Args),
+    Keygen(keygen::Args),
+    Encrypt(encrypt::Args),
+    Train(train::Args),
+    Score(score::Args),
+    Decrypt(decrypt::Args),
+    Inspect(inspect::Args),
     Completions(completions::Args),
 }
 
@@ -61,6 +75,13 @@ impl Cli {
             Command::Evaluate(args) => args.run(console),
             Command::Compare(args) => args.run(console),
             Command::Synth(args) => args.run(console),
+            Command::Plan(args) => args.run(console),
+            Command::Keygen(args) => args.run(console),
+            Command::Encrypt(args) => args.run(console),
+            Command::Train(args) => args.run(console),
+            Command::Score(args) => args.run(console),
+            Command::Decrypt(args) => args.run(console),
+            Command::Inspect(args) => args.run(console),
             Command::Completions(args) => args.run(console),
         }
     }

@@ -37,6 +37,13 @@ impl Circuit {
         }
     }
 
+    /// The bootstraps of the whole run.
+    pub fn refreshes(&self) -> usize {
+        match self {
+            Self::Descent(descent) => descent.refreshes(),
+        }
+    }
+
     /// How much of the uploads is worth keeping in memory. A descent reads them again in every step.
     pub fn bytes_worth_keeping(&self) -> u64 {
         match self {

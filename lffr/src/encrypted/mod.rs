@@ -7,6 +7,7 @@ mod circuit;
 pub(crate) mod descent;
 mod inputs;
 mod layout;
+pub(crate) mod planner;
 pub(crate) mod scoring;
 mod session;
 mod sums;

@@ -1,25 +1,42 @@
-//! Playing every party in one process.
+//! A regression on ciphertexts: with every party in one process, or as a job for separate parties.
 
 use ckks::Params;
 use ndarray::Array2;
 use rand::CryptoRng;
 
-use super::Problem;
-use crate::{Error, Progress, Result};
+use super::{Problem, Regression};
+pub(crate) use crate::parties::Encryption;
+use crate::{
+    Progress, Result, Table,
+    parties::{self, Job},
+};
 
-/// How a run was encrypted.
-pub(crate) struct Encryption {
-    pub params: Params,
-    pub backend: String,
-    pub refreshes: usize,
-}
+/// A job leaves room for this many times its sample's rows.
+const ROOM_FOR_ROWS: usize = 100;
 
 /// The weights that come of training `problem` on ciphertexts. Without `params`, they are chosen for the job.
 pub(crate) fn train(
-    _problem: &Problem,
-    _params: Option<&Params>,
-    _rng: &mut dyn CryptoRng,
-    _progress: &dyn Progress,
+    problem: &Problem,
+    params: Option<&Params>,
+    rng: &mut dyn CryptoRng,
+    progress: &dyn Progress,
 ) -> Result<(Array2<f64>, Encryption)> {
-    Err(Error::usage("this build trains in the clear only").with_help("add `--clear`"))
+    let start = problem.start.as_ref().map(|start| start.view());
+    parties::fit(&problem.training, &problem.scaled, start, params.cloned(), rng, progress)
+}
+
+impl Regression {
+    /// A job for separate [`parties`], with the columns and ranges of `table` and room for 100 times its rows.
+    pub fn plan(&self, table: &Table) -> Result<Job> {
+        self.job(table, self.listener())
+    }
+
+    pub(crate) fn job(&self, table: &Table, progress: &dyn Progress) -> Result<Job> {
+        let training = self.training(true)?;
+        let mut notices = self.settings.ignored(training.algorithm());
+        let (schema, start) = self.columns(table, &self.selection, &training, &mut notices)?;
+        notices.iter().for_each(|notice| progress.notice(notice));
+        let start = start.as_ref().map(|start| start.view());
+        Job::new(schema, training, ROOM_FOR_ROWS * table.rows(), start, self.params.clone())
+    }
 }

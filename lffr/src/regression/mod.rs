@@ -6,7 +6,7 @@ mod problem;
 use std::{fmt, sync::Arc};
 
 use ckks::Params;
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 use rand::CryptoRng;
 
 pub(crate) use problem::Problem;
@@ -183,16 +183,27 @@ impl Regression {
         self.problem(&table, &Selection { targets: last, ..Selection::default() }, self.listener())
     }
 
+    /// The columns as learned from `table`, or those of the warm start with its weights.
+    fn columns(
+        &self,
+        table: &Table,
+        selection: &Selection,
+        training: &Training,
+        notices: &mut Vec<String>,
+    ) -> Result<(Schema, Option<Array2<f64>>)> {
+        Ok(match &self.warm_start {
+            Some(model) => {
+                model.schema().check_targets(table, selection)?;
+                (model.schema().clone(), Some(model.warm_start(training)?.to_owned()))
+            }
+            None => (Schema::learn(table, selection, notices)?, None),
+        })
+    }
+
     pub(crate) fn problem(&self, table: &Table, selection: &Selection, progress: &dyn Progress) -> Result<Problem> {
         let training = self.training(false)?;
         let mut notices = self.settings.ignored(training.algorithm());
-        let (schema, start) = match &self.warm_start {
-            Some(model) => {
-                model.schema().check_targets(table, selection)?;
-                (model.schema().clone(), Some(model.warm_start(&training)?.to_owned()))
-            }
-            None => (Schema::learn(table, selection, &mut notices)?, None),
-        };
+        let (schema, start) = self.columns(table, selection, &training, &mut notices)?;
         let outside = if self.clip { Outside::Clip } else { Outside::Margin(WARM_START_MARGIN) };
         let scaled = schema.encode(table, training.scaling, outside, &mut notices)?;
         let (rows, terms) = scaled.x.dim();

@@ -1,0 +1,77 @@
+//! `lffr plan`.
+
+use std::{num::NonZeroUsize, path::PathBuf};
+
+use super::{
+    Console,
+    args::{ColumnArgs, ParamsArgs, ReadArgs, TrainingArgs},
+};
+use crate::{Progress, Regression, Result, encrypted::planner, output::check_outputs, parties::Job, text::counted};
+
+const EXAMPLES: &str = "\
+Examples:
+  lffr plan north.csv --targets price --round-ranges --out north.toml
+  lffr plan --merge north.toml south.toml --out job.toml";
+
+/// Write the job that the owners agree on: columns, ranges and training settings
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// An owner's table, or a sample of it
+    #[arg(required_unless_present = "merge")]
+    data: Option<PathBuf>,
+    /// Unite the owners' own plans, in place of reading a table
+    #[arg(long, value_name = "PLAN", num_args = 1..)]
+    #[arg(conflicts_with_all = ["data", "ColumnArgs", "TrainingArgs", "ParamsArgs", "ReadArgs"])]
+    merge: Vec<PathBuf>,
+    /// Write the job to this TOML file
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The most rows of all owners together [default: 100 times the table's, or the sum of the plans']
+    #[arg(long, value_name = "N")]
+    max_rows: Option<NonZeroUsize>,
+    /// Widen the ranges to round numbers, since a minimum or maximum is some record's real value
+    #[arg(long)]
+    round_ranges: bool,
+    #[command(flatten)]
+    columns: ColumnArgs,
+    #[command(flatten)]
+    training: TrainingArgs,
+    #[command(flatten)]
+    params: ParamsArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        check_outputs([&self.out], self.data.iter().chain(&self.merge).chain(&self.training.warm_start))?;
+        let mut job = match &self.data {
+            Some(data) => {
+                let regression = Regression {
+                    settings: self.training.settings(),
+                    selection: self.columns.selection(),
+                    warm_start: self.training.warm_start()?,
+                    params: self.params.load()?,
+                    ..Regression::default()
+                };
+                regression.training(true)?;
+                regression.job(&self.read.read(data, console)?, console)?
+            }
+            None => self.merge[1..].iter().try_fold(Job::load(&self.merge[0])?, |job, path| {
+                job.merge(&Job::load(path)?).map_err(|error| error.within(path.display()))
+            })?,
+        };
+        if let Some(rows) = self.max_rows {
+            job = job.max_rows(rows.get())?;
+        }
+        if self.round_ranges {
+            job = job.round_ranges()?;
+        }
+        let task = job.task();
+        console.notice(&planner::choose(&task, job.params.clone())?.forecast.to_string());
+        job.save(&self.out)?;
+        let (features, targets) = (counted(task.columns - 1, "feature"), counted(task.targets, "target"));
+        console.wrote(&self.out, &format!("{features}, {targets}, up to {}", counted(task.max_rows, "row")))
+    }
+}

@@ -1,0 +1,53 @@
+//! A run's progress on disk. Each save replaces the last one whole, so a run can be killed at any moment.
+
+use std::path::Path;
+
+use ckks::{Ciphertext, Context};
+
+use super::{
+    file::{Binding, Input, Output},
+    label::{Kind, Label, Reached},
+};
+use crate::{Error, Result, encrypted::Snapshot};
+
+/// The checkpoint of the run over certain files.
+pub(super) struct Checkpoint<'a> {
+    pub path: &'a Path,
+    pub key: &'a Binding,
+    /// The hash of each owner's file.
+    pub inputs: &'a [String],
+}
+
+impl Checkpoint<'_> {
+    /// `None` if there is no file yet. Any file but this run's checkpoint is an error, and so is never overwritten.
+    pub fn load(&self, context: &Context) -> Result<Option<Snapshot<Ciphertext>>> {
+        if !self.path.exists() {
+            return Ok(None);
+        }
+        let read = || {
+            let mut input = Input::open_for(self.path, &[Kind::Checkpoint], self.key)?;
+            let reached =
+                input.label.reached.take().filter(|reached| reached.steps <= self.key.task.training.iterations);
+            let Reached { inputs, blocks, steps } =
+                reached.ok_or_else(|| input.fault("it does not count its steps"))?;
+            if inputs != self.inputs {
+                return Err(Error::input("it is the checkpoint of a run over other files").within(self.path.display()));
+            }
+            let mut values = vec![input.read(context)?];
+            while !input.at_end()? {
+                values.push(input.read(context)?);
+            }
+            input.finish()?;
+            Ok(Some(Snapshot { blocks, steps, values }))
+        };
+        read().map_err(|error: Error| error.with_help("give `--checkpoint` a new name, to train from the beginning"))
+    }
+
+    pub fn save(&self, snapshot: &Snapshot<Ciphertext>) -> Result<()> {
+        let reached = Reached { inputs: self.inputs.to_vec(), blocks: snapshot.blocks, steps: snapshot.steps };
+        let label = Label::new(&self.key.task).with_reached(reached);
+        let mut output = Output::create(self.path, Kind::Checkpoint, self.key, &label)?;
+        snapshot.values.iter().try_for_each(|value| output.write(value))?;
+        output.finish()
+    }
+}

@@ -1,0 +1,223 @@
+//! What the owners and the key's holder agree on: columns, ranges and training settings.
+
+use std::path::Path;
+
+use ckks::{Params, ParamsSpec};
+use ndarray::ArrayView2;
+use rand::Rng;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::label::check_format;
+use crate::{
+    Error, ErrorKind, Result,
+    encrypted::Task,
+    output::OutputFile,
+    schema::Schema,
+    settings::{Settings, Training},
+    table::read_text,
+};
+
+const FORMAT: u32 = 1;
+const PREAMBLE: &str = "# A job for `lffr`. It stays with the owners and the key's holder: the server must not see it.\n\
+                        # Edit it freely until `lffr keygen`, which ties the keys to it.\n\n";
+
+/// A job: everything that turns an owner's table into the same scaled rows as every other owner's.
+///
+/// It names columns and holds their ranges, so it stays with the owners and the key's holder.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Job {
+    pub(crate) schema: Schema,
+    pub(crate) training: Training,
+    pub(crate) max_rows: usize,
+    /// No weight of the warm start exceeds this.
+    pub(crate) warm_start: Option<f64>,
+    /// `None` leaves the choice to the planner.
+    pub(crate) params: Option<Params>,
+    /// Keeps whoever sees the public key from testing guesses of the job against its fingerprint.
+    salt: String,
+}
+
+/// The job as TOML, less the lists of columns, which are the [`Schema`]'s.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    format: Option<u32>,
+    #[serde(default)]
+    salt: String,
+    max_rows: usize,
+    warm_start_bound: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    allow_insecure: bool,
+    /// A preset's name, or a table.
+    params: Option<toml::Value>,
+    #[serde(default)]
+    training: Settings,
+}
+
+const SCHEMA_KEYS: [&str; 4] = ["order", "empty", "features", "targets"];
+
+impl Job {
+    pub(crate) fn new(
+        schema: Schema,
+        training: Training,
+        max_rows: usize,
+        start: Option<ArrayView2<f64>>,
+        params: Option<Params>,
+    ) -> Result<Self> {
+        let salt = (0..2).map(|_| Ok(format!("{:016x}", ckks::secure_rng()?.next_u64()))).collect::<Result<_>>()?;
+        Self { schema, training, max_rows, warm_start: start.map(Task::bound_of), params, salt }.checked()
+    }
+
+    /// Reads a `job.toml`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_toml(&read_text(path)?).map_err(|error| error.of_kind(ErrorKind::Input).within(path.display()))
+    }
+
+    /// Writes a `job.toml`.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        OutputFile::create(path.as_ref())?.finish_with(self.to_toml().as_bytes())
+    }
+
+    /// The job for both owners' tables: the ranges and categories of both, and room for the rows of both.
+    pub fn merge(&self, other: &Self) -> Result<Self> {
+        let settings = |job: &Self| toml::Table::try_from(job.effective_settings()).unwrap_or_default();
+        let (ours, theirs) = (settings(self), settings(other));
+        let differs = ours.keys().chain(theirs.keys()).find(|&key| ours.get(key) != theirs.get(key));
+        let differs = differs.map(String::as_str).or((self.params != other.params).then_some("params"));
+        if let Some(key) = differs.or((self.warm_start != other.warm_start).then_some("warm_start_bound")) {
+            return Err(Error::input(format!("the plans differ in `{key}`"))
+                .with_help("plan every table with the same training flags, or edit the plans to agree"));
+        }
+        if self.warm_start.is_some() && self.schema != other.schema {
+            return Err(Error::input("the plans start from different models").with_help("give all one `--warm-start`"));
+        }
+        let salt = blake3::hash(format!("{} {}", self.salt, other.salt).as_bytes()).to_hex()[..32].to_owned();
+        let schema = if self.warm_start.is_some() { self.schema.clone() } else { self.schema.merge(&other.schema)? };
+        let max_rows = (self.max_rows + other.max_rows).min(Task::MOST_ROWS);
+        Self { schema, max_rows, salt, ..self.clone() }.checked()
+    }
+
+    /// The same job with room for `rows`, from all owners together.
+    pub fn max_rows(self, rows: usize) -> Result<Self> {
+        Self { max_rows: rows, ..self }.checked()
+    }
+
+    /// The same job with its ranges widened to round numbers, so that it shows no record's real value.
+    pub fn round_ranges(mut self) -> Result<Self> {
+        if self.warm_start.is_some() {
+            return Err(
+                Error::usage("a warm start keeps the ranges of its model").with_help("leave out `--round-ranges`")
+            );
+        }
+        self.schema.round_ranges();
+        Ok(self)
+    }
+
+    /// The targets' names, in the order of the columns of predictions.
+    pub fn targets(&self) -> Vec<&str> {
+        self.schema.target_names()
+    }
+
+    /// What the server learns of this job.
+    pub(crate) fn task(&self) -> Task {
+        Task {
+            columns: 1 + self.schema.feature_count(),
+            targets: self.schema.targets.len(),
+            max_rows: self.max_rows,
+            warm_start: self.warm_start,
+            pooled: true,
+            scoring: true,
+            training: self.training.clone(),
+        }
+    }
+
+    /// A hash of what the job says, whatever its comments, spacing and order of keys.
+    pub(super) fn fingerprint(&self) -> String {
+        let content = serde_json::json!([self.salt, self.task(), self.schema]);
+        let mut hasher = blake3::Hasher::new_derive_key("lffr job");
+        absorb(&mut hasher, &content);
+        hasher.finalize().to_string()
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.task().check()?;
+        Ok(self)
+    }
+
+    fn effective_settings(&self) -> Settings {
+        self.training.clone().into()
+    }
+
+    fn from_toml(text: &str) -> Result<Self> {
+        let invalid = |error: toml::de::Error| {
+            let message = error.to_string();
+            let (cause, help) = message.split_once("\nhelp: ").unwrap_or((&message, "mend it, or plan it again"));
+            Error::input(format!("this is not a valid job: {}", cause.trim_end())).with_help(help.trim_end())
+        };
+        let mut table: toml::Table = text.parse().map_err(invalid)?;
+        let format = table.get("format").and_then(toml::Value::as_integer).unwrap_or(0);
+        check_format(format.clamp(0, u32::MAX.into()) as u32, FORMAT)?;
+        let columns: toml::Table = SCHEMA_KEYS.iter().filter_map(|&key| table.remove_entry(key)).collect();
+        let stored: Stored = table.try_into().map_err(invalid)?;
+        let params = match stored.params {
+            None => None,
+            Some(toml::Value::String(name)) => Some(Params::preset(&name)?),
+            Some(spec) if stored.allow_insecure => Some(Params::new_insecure(spec.try_into().map_err(invalid)?)?),
+            Some(spec) => Some(Params::new(spec.try_into().map_err(invalid)?)?),
+        };
+        let Stored { max_rows, warm_start_bound: warm_start, salt, .. } = stored;
+        let (schema, training) = (columns.try_into().map_err(invalid)?, stored.training.check()?);
+        Self { schema, training, max_rows, warm_start, params, salt }.checked()
+    }
+
+    fn to_toml(&self) -> String {
+        let params = self.params.as_ref();
+        let is_preset = |params: &&Params| ParamsSpec::preset(params.name()).is_ok_and(|spec| spec == *params.spec());
+        let preset = params.filter(is_preset).map(|params| params.name().into());
+        let stored = Stored {
+            format: Some(FORMAT),
+            salt: self.salt.clone(),
+            max_rows: self.max_rows,
+            warm_start_bound: self.warm_start,
+            allow_insecure: preset.is_none() && params.is_some_and(|params| params.security().bits().is_none()),
+            params: preset.or_else(|| toml::Value::try_from(params?.spec()).ok()),
+            training: self.effective_settings(),
+        };
+        #[derive(Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            stored: Stored,
+            #[serde(flatten)]
+            schema: &'a Schema,
+        }
+        PREAMBLE.to_owned() + &toml::to_string(&Whole { stored, schema: &self.schema }).expect("a job is plain data")
+    }
+}
+
+/// Hashes keys in sorted order and leaves out those with no value, so that a new setting changes no old fingerprint.
+fn absorb(hasher: &mut blake3::Hasher, value: &Value) {
+    let mut field = |tag: u8, bytes: &[u8]| {
+        hasher.update(&[tag]).update(&(bytes.len() as u64).to_le_bytes()).update(bytes);
+    };
+    match value {
+        Value::Null => field(b'0', &[]),
+        Value::Bool(truth) => field(b'b', &[u8::from(*truth)]),
+        Value::Number(number) => field(b'n', &number.as_f64().unwrap_or_default().to_le_bytes()),
+        Value::String(text) => field(b's', text.as_bytes()),
+        Value::Array(items) => {
+            field(b'a', &(items.len() as u64).to_le_bytes());
+            items.iter().for_each(|item| absorb(hasher, item));
+        }
+        Value::Object(entries) => {
+            let mut entries: Vec<_> = entries.iter().filter(|(_, value)| !value.is_null()).collect();
+            entries.sort_by_key(|(key, _)| *key);
+            field(b'o', &(entries.len() as u64).to_le_bytes());
+            for (key, value) in entries {
+                absorb(hasher, &key.as_str().into());
+                absorb(hasher, value);
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! What a file between the parties says of itself. It is in the clear, so it holds sizes and settings only.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Error, Result,
+    encrypted::{Contents, Task},
+};
+
+const FORMAT: u32 = 1;
+
+/// The kinds of file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    SecretKey,
+    PublicKey,
+    EvaluationKey,
+    Rows,
+    Features,
+    Weights,
+    Scores,
+    Checkpoint,
+}
+
+impl Kind {
+    const ALL: [Self; 8] = [
+        Self::SecretKey,
+        Self::PublicKey,
+        Self::EvaluationKey,
+        Self::Rows,
+        Self::Features,
+        Self::Weights,
+        Self::Scores,
+        Self::Checkpoint,
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The kind in the container's header.
+    pub fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    /// What a message calls it.
+    pub fn noun(self) -> &'static str {
+        self.facts().1
+    }
+
+    /// Where a user gets one.
+    pub fn origin(self) -> &'static str {
+        self.facts().2
+    }
+
+    fn facts(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Self::SecretKey => ("lffr/secret-key", "a secret key", "the secret.key of `lffr keygen`"),
+            Self::PublicKey => ("lffr/public-key", "a public key", "the public.key of `lffr keygen`"),
+            Self::EvaluationKey => ("lffr/evaluation-key", "evaluation keys", "the evaluation.key of `lffr keygen`"),
+            Self::Rows => ("lffr/rows", "rows to train on", "a file from `lffr encrypt`"),
+            Self::Features => ("lffr/features", "rows to score", "a file from `lffr encrypt --features-only`"),
+            Self::Weights => ("lffr/weights", "weights", "a file from `lffr train`"),
+            Self::Scores => ("lffr/scores", "scores", "a file from `lffr score`"),
+            Self::Checkpoint => ("lffr/checkpoint", "a checkpoint", "a file from `lffr train --checkpoint`"),
+        }
+    }
+}
+
+/// The first item of every file, as JSON.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Label {
+    format: u32,
+    pub task: Task,
+    /// In the secret and the public key: the fingerprint of the job. The server's files are tied to it by their key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub job: Option<String>,
+    /// In rows, features and scores.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contents: Option<Contents>,
+    /// In a checkpoint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reached: Option<Reached>,
+}
+
+/// How far the run over certain files has come.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Reached {
+    /// The hash of each owner's file.
+    pub inputs: Vec<String>,
+    pub blocks: usize,
+    pub steps: usize,
+}
+
+impl Label {
+    pub fn new(task: &Task) -> Self {
+        Self { format: FORMAT, task: task.clone(), job: None, contents: None, reached: None }
+    }
+
+    pub fn with_job(self, job: Option<String>) -> Self {
+        Self { job, ..self }
+    }
+
+    pub fn with_contents(self, contents: Contents) -> Self {
+        Self { contents: Some(contents), ..self }
+    }
+
+    pub fn with_reached(self, reached: Reached) -> Self {
+        Self { reached: Some(reached), ..self }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        serde_json::to_vec(self).expect("a label is plain data")
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let unreadable = |error| malformed(format!("its label cannot be read: {error}"));
+        check_format(serde_json::from_slice::<Versioned>(bytes).map_err(unreadable)?.format, FORMAT)?;
+        let label: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
+        label.task.check().map_err(|error| malformed(error.message()))?;
+        Ok(label)
+    }
+}
+
+/// An error if a file is from a later release.
+pub(super) fn check_format(found: u32, supported: u32) -> Result<()> {
+    if found <= supported {
+        return Ok(());
+    }
+    Err(Error::input(format!("the file has format version {found}, and this release reads up to {supported}"))
+        .with_help("update the program"))
+}
+
+/// The error for a file that passes its checksums and still makes no sense.
+pub(super) fn malformed(fault: impl std::fmt::Display) -> Error {
+    Error::input(format!("the file is malformed: {fault}")).with_help("make it again")
+}

@@ -1,0 +1,29 @@
+//! The parties to an encrypted training, and the files between them. `docs/parties.md` walks through a job.
+//!
+//! | Party | Holds | Does |
+//! |---|---|---|
+//! | [`KeyHolder`] | the [`Job`] and the secret key | makes the keys, and decrypts the weights and scores |
+//! | [`Owner`] | the [`Job`], rows and the public key | encrypts rows |
+//! | [`Server`] | the evaluation keys | trains and scores on ciphertexts |
+//!
+//! Only [`KeyHolder`] has a secret key, and nothing leads from the other two to it.
+
+mod checkpoint;
+mod cluster;
+mod file;
+mod inspect;
+mod job;
+mod key_holder;
+mod label;
+mod owner;
+mod rows_file;
+mod server;
+mod together;
+
+pub(crate) use cluster::Launch;
+pub(crate) use inspect::{Inspection, inspect};
+pub use job::Job;
+pub use key_holder::{Decrypted, KeyHolder};
+pub use owner::Owner;
+pub use server::Server;
+pub(crate) use together::{Encryption, fit};

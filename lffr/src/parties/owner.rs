@@ -1,0 +1,132 @@
+//! A party with rows. It encrypts them under the public key, and can decrypt nothing.
+
+use std::path::Path;
+
+use ckks::{Ciphertext, Context, Encoding, Plaintext, PublicKey};
+use ndarray::{Array2, s};
+use rand::CryptoRng;
+
+use super::{
+    Job,
+    file::{Binding, Input, Output},
+    label::{Kind, Label},
+};
+use crate::{
+    Error, Model, Progress, Result, Table,
+    encrypted::{Circuit, Contents, Layout, Slots, scoring},
+    schema::{Outside, Scaled},
+};
+
+/// Encrypts tables for one job.
+pub struct Owner {
+    job: Job,
+    binding: Binding,
+    sealer: Sealer,
+    summary: bool,
+    clip: bool,
+    start: Option<Array2<f64>>,
+}
+
+/// Encrypts packed slots. It knows nothing of columns or files.
+pub(super) struct Sealer {
+    pub context: Context,
+    pub key: PublicKey,
+}
+
+impl Sealer {
+    pub fn seal(&self, Slots { values, level }: Slots, rng: &mut dyn CryptoRng) -> Result<Ciphertext> {
+        let plaintext = Plaintext::encode(&self.context, &values, Encoding::new().slots(values.len()).level(level))?;
+        Ok(self.key.encrypt_plaintext(&plaintext, rng)?)
+    }
+}
+
+impl Owner {
+    /// Reads the public key that was made for `job`.
+    pub fn open(job: &Job, public_key: impl AsRef<Path>) -> Result<Self> {
+        let mut input = Input::open_key(public_key.as_ref(), Kind::PublicKey, job)?;
+        let (binding, context) = (input.binding.clone(), Context::new(input.binding.params.clone())?);
+        let sealer = Sealer { key: input.read(&context)?, context };
+        input.finish()?;
+        Ok(Self { job: job.clone(), binding, sealer, summary: false, clip: false, start: None })
+    }
+
+    /// Sends XᵀX and XᵀT in place of the rows, so that the upload does not grow with them. Not for `lffr`.
+    #[must_use]
+    pub fn summary(self, summary: bool) -> Self {
+        Self { summary, ..self }
+    }
+
+    /// Clamps a number that is outside the job's range, in place of refusing it.
+    #[must_use]
+    pub fn clip(self, clip: bool) -> Self {
+        Self { clip, ..self }
+    }
+
+    /// Sends the weights of the model that the job was planned to start from. One owner has to.
+    pub fn warm_start(self, model: &Model) -> Result<Self> {
+        self.binding.task.admit(Contents { rows: 1, summary: false, warm_start: true })?;
+        let start = model.warm_start(&self.job.training)?;
+        let bound = self.job.warm_start.unwrap_or_default();
+        let targets_agree = model.schema().targets == self.job.schema.targets;
+        if !targets_agree || model.schema().terms() != self.job.schema.terms() || start.iter().any(|w| w.abs() > bound)
+        {
+            return Err(Error::input("the job was planned to start from another model")
+                .with_help("give `--warm-start` the model that `lffr plan` was given"));
+        }
+        Ok(Self { start: Some(start.to_owned()), ..self })
+    }
+
+    /// Encrypts the rows of `table` to train on. Columns are matched by name.
+    pub fn encrypt(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
+        let Binding { task, params, .. } = &self.binding;
+        let outside = if self.clip { Outside::Clip } else { Outside::Refuse };
+        let Scaled { x, t } =
+            noting(progress, |notices| self.job.schema.encode(table, task.training.scaling, outside, notices))?;
+        let contents = Contents { rows: x.nrows(), summary: self.summary, warm_start: self.start.is_some() };
+        task.admit(contents)?;
+        let circuit = Circuit::new(task, params)?;
+        let packer = circuit.packer(x.view(), t.view(), contents, self.start.as_ref().map(|start| start.view()));
+        self.write(out.as_ref(), Kind::Rows, contents, (0..circuit.part_count(contents)).map(packer), progress)
+    }
+
+    /// Encrypts the rows of `table` to be scored. It needs no target columns.
+    ///
+    /// Numbers may lie outside their ranges, up to a margin that the parameters set and `lffr inspect` shows.
+    pub fn encrypt_features(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
+        let Binding { task, params, .. } = &self.binding;
+        let outside = if self.clip { Outside::Clip } else { Outside::Margin(scoring::margin(params)) };
+        let schema = &self.job.schema;
+        let x = noting(progress, |notices| schema.encode_features(table, task.training.scaling, outside, notices))?;
+        let (layout, rows) = (Layout::new(task, params)?, x.nrows());
+        let tile = |tile| layout.pack_tile(x.slice(s![layout.rows_of_tile(tile, rows), ..]));
+        let tiles = (0..layout.tiles(rows)).map(|index| Slots { values: tile(index), level: scoring::DEPTH });
+        self.write(out.as_ref(), Kind::Features, Contents { rows, summary: false, warm_start: false }, tiles, progress)
+    }
+
+    fn write(
+        &self,
+        path: &Path,
+        kind: Kind,
+        contents: Contents,
+        parts: impl ExactSizeIterator<Item = Slots>,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        self.binding.warn_if_insecure(progress);
+        let label = Label::new(&self.binding.task).with_contents(contents);
+        let (mut output, mut rng) = (Output::create(path, kind, &self.binding, &label)?, ckks::secure_rng()?);
+        progress.phase("encrypt", parts.len());
+        for slots in parts {
+            output.write(&self.sealer.seal(slots, &mut rng)?)?;
+            progress.step();
+        }
+        output.finish()
+    }
+}
+
+/// Passes on what `work` has to say.
+fn noting<T>(progress: &dyn Progress, work: impl FnOnce(&mut Vec<String>) -> Result<T>) -> Result<T> {
+    let mut notices = Vec::new();
+    let result = work(&mut notices)?;
+    notices.iter().for_each(|notice| progress.notice(notice));
+    Ok(result)
+}

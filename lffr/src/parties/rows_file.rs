@@ -1,0 +1,97 @@
+//! An owner's file as the server reads it: part by part, and only the parts that it asks for.
+
+use std::{
+    cell::{Cell, RefCell},
+    collections::HashMap,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use ckks::{Ciphertext, Context};
+
+use super::{
+    file::{Binding, Input},
+    label::Kind,
+};
+use crate::{
+    Result,
+    encrypted::{Circuit, Contents, Upload},
+};
+
+/// A file of rows, or a summary.
+pub(super) struct RowsFile<'a> {
+    pub path: PathBuf,
+    /// The same for every copy of the file.
+    pub hash: String,
+    contents: Contents,
+    key: &'a Binding,
+    context: &'a Context,
+    /// The open file, and the index of its next part.
+    cursor: RefCell<Option<(Input, usize)>>,
+}
+
+impl<'a> RowsFile<'a> {
+    /// Checks that the file belongs with `key` and is all there. Each part's checksum is checked when it is read.
+    pub fn open(path: &Path, key: &'a Binding, context: &'a Context, circuit: &Circuit) -> Result<Self> {
+        let mut input = Input::open_for(path, &[Kind::Rows], key)?;
+        let contents = input.contents()?;
+        key.task.admit(contents).map_err(|error| error.within(path.display()))?;
+        (0..circuit.part_count(contents)).try_for_each(|_| input.skip())?;
+        Ok(Self { path: path.into(), hash: input.finish()?, contents, key, context, cursor: RefCell::new(None) })
+    }
+}
+
+impl Upload<Ciphertext> for RowsFile<'_> {
+    fn contents(&self) -> Contents {
+        self.contents
+    }
+
+    fn part(&self, index: usize) -> Result<Arc<Ciphertext>> {
+        let (mut input, next) = match self.cursor.take() {
+            Some((input, next)) if next <= index => (input, next),
+            _ => (Input::open_for(&self.path, &[Kind::Rows], self.key)?, 0),
+        };
+        (next..index).try_for_each(|_| input.skip())?;
+        let part = input.read(self.context)?;
+        if !input.at_end()? {
+            self.cursor.replace(Some((input, index + 1)));
+        }
+        Ok(Arc::new(part))
+    }
+}
+
+/// An upload whose parts stay in memory once fetched, for as long as there is room.
+///
+/// A descent goes over its rows in a cycle, so keeping the first parts serves it better than keeping the latest.
+pub(super) struct Kept<'a> {
+    upload: &'a dyn Upload<Ciphertext>,
+    /// The bytes that all uploads together may still take.
+    room: &'a Cell<u64>,
+    context: &'a Context,
+    parts: RefCell<HashMap<usize, Arc<Ciphertext>>>,
+}
+
+impl<'a> Kept<'a> {
+    pub fn new(upload: &'a dyn Upload<Ciphertext>, room: &'a Cell<u64>, context: &'a Context) -> Self {
+        Self { upload, room, context, parts: RefCell::default() }
+    }
+}
+
+impl Upload<Ciphertext> for Kept<'_> {
+    fn contents(&self) -> Contents {
+        self.upload.contents()
+    }
+
+    fn part(&self, index: usize) -> Result<Arc<Ciphertext>> {
+        if let Some(part) = self.parts.borrow().get(&index) {
+            return Ok(Arc::clone(part));
+        }
+        let part = self.upload.part(index)?;
+        let bytes = self.context.params().forecast().ciphertext_bytes(part.level());
+        if let Some(room) = self.room.get().checked_sub(bytes) {
+            self.room.set(room);
+            self.parts.borrow_mut().insert(index, Arc::clone(&part));
+        }
+        Ok(part)
+    }
+}

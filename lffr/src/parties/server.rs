@@ -1,0 +1,166 @@
+//! The party that computes. It has evaluation keys and ciphertexts, and no way to decrypt.
+
+use std::{
+    cell::Cell,
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
+
+use ckks::{Ciphertext, Context, EvaluationKeys, Evaluator, SlotArithmetic};
+
+use super::{
+    checkpoint::Checkpoint,
+    file::{Binding, Input, Output},
+    label::{Kind, Label},
+    rows_file::{Kept, RowsFile},
+};
+use crate::{
+    Error, Progress, Result,
+    encrypted::{Alone, Circuit, Layout, Session, Snapshot, Team, Upload, scoring},
+};
+
+/// Trains on owners' files, and scores new rows.
+pub struct Server {
+    key_path: PathBuf,
+    pub(super) binding: Binding,
+    pub(super) context: Context,
+    /// Read only once the other files have passed their checks, since they can take gigabytes.
+    keys: OnceLock<EvaluationKeys>,
+    checkpoint: Option<PathBuf>,
+}
+
+impl Server {
+    /// Opens a job's evaluation keys, which say all that the server needs to know of it.
+    pub fn open(evaluation_key: impl AsRef<Path>) -> Result<Self> {
+        let Input { binding, path, .. } = Input::open(evaluation_key.as_ref(), &[Kind::EvaluationKey])?;
+        let context = Context::new(binding.params.clone())?;
+        Ok(Self { key_path: path, binding, context, keys: OnceLock::new(), checkpoint: None })
+    }
+
+    /// Saves training's progress to `path` as it goes, and goes on from there if the file exists.
+    #[must_use]
+    pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
+    }
+
+    /// Trains on the rows of all `inputs` together, and writes the encrypted weights to `out`.
+    pub fn train(&self, inputs: &[impl AsRef<Path>], out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
+        self.train_in(&Alone, inputs, out.as_ref(), progress)
+    }
+
+    /// Trains as one member of `team`. Only the first member writes files.
+    pub(super) fn train_in(
+        &self,
+        team: &dyn Team<Ciphertext>,
+        inputs: &[impl AsRef<Path>],
+        out: &Path,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (Self { binding, context, .. }, leads) = (self, team.rank() == 0);
+        let circuit = Circuit::new(&binding.task, &binding.params)?;
+        let files = self.open_rows(inputs, &circuit)?;
+        let hashes: Vec<_> = files.iter().map(|file| file.hash.clone()).collect();
+        let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint { path, key: binding, inputs: &hashes });
+        let resume = checkpoint.as_ref().map(|checkpoint| checkpoint.load(context)).transpose()?.flatten();
+        // A path that cannot be written must fail now. The file itself comes last, so that a kill leaves none of it.
+        let create = |path| Output::create(path, Kind::Weights, binding, &Label::new(&binding.task));
+        for path in std::iter::once(out).chain(self.checkpoint.as_deref()).filter(|_| leads) {
+            create(path)?;
+        }
+        binding.warn_if_insecure(progress);
+        if let Some(Snapshot { steps, .. }) = resume {
+            let of = binding.task.training.iterations;
+            progress.notice(&format!("going on from the checkpoint, with {steps} of {of} steps done"));
+        }
+
+        let reached = resume.as_ref().map(|snapshot| (snapshot.blocks, snapshot.steps));
+        if !team.agree(&format!("{hashes:?} {reached:?}"))? {
+            return Err(Error::input("it sees other files, or another checkpoint, than rank 0")
+                .with_help("give every rank the same paths, on a file system that they share"));
+        }
+
+        let eval = self.evaluator(progress)?;
+        let room = Cell::new(circuit.bytes_worth_keeping());
+        let kept: Vec<_> = files.iter().map(|file| Kept::new(file, &room, context)).collect();
+        let uploads: Vec<_> = kept.iter().map(|upload| upload as &dyn Upload<Ciphertext>).collect();
+        let save = |snapshot: &_| checkpoint.iter().filter(|_| leads).try_for_each(|file| file.save(snapshot));
+        let save = checkpoint.is_some().then_some(&save as _);
+        let session = Session { task: &binding.task, eval: &eval, uploads: &uploads, team, progress, save };
+        let trained = session.train(&circuit, resume)?;
+        if !leads {
+            return Ok(());
+        }
+        let mut output = create(out)?;
+        std::iter::once(&trained.health).chain(&trained.weights).try_for_each(|part| output.write(part))?;
+        output.finish()
+    }
+
+    /// Applies encrypted `weights` to encrypted `rows`, and writes the encrypted scores to `out`.
+    pub fn score(
+        &self,
+        weights: impl AsRef<Path>,
+        rows: impl AsRef<Path>,
+        out: impl AsRef<Path>,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let Self { binding, context, .. } = self;
+        let layout = Layout::new(&binding.task, &binding.params)?;
+        let trained = Input::open_for(weights.as_ref(), &[Kind::Weights], binding)?.trained(context, &layout)?;
+        let mut input = Input::open_for(rows.as_ref(), &[Kind::Features], binding)?;
+        let contents = input.contents()?;
+        let label = Label::new(&binding.task).with_contents(contents);
+        let mut output = Output::create(out.as_ref(), Kind::Scores, binding, &label)?;
+        binding.warn_if_insecure(progress);
+
+        let eval = self.evaluator(progress)?;
+        let lowered = trained.weights.iter().map(|weights| eval.lower(weights, scoring::DEPTH));
+        let weights = lowered.collect::<ckks::Result<Vec<_>>>()?;
+        output.write(&trained.health)?;
+        let tiles = layout.tiles(contents.rows);
+        progress.phase("score", layout.blocks(contents.rows));
+        for first in (0..tiles).step_by(layout.width) {
+            let block = (first..tiles.min(first + layout.width)).map(|_| input.read(context).map(Arc::new));
+            let block: Vec<Arc<Ciphertext>> = block.collect::<Result<_>>()?;
+            for weights in &weights {
+                let tiles = block.iter().cloned().enumerate().map(Ok);
+                output.write(&scoring::scores(&eval, &layout, tiles, weights, 1.0)?)?;
+            }
+            progress.step();
+        }
+        input.finish()?;
+        output.finish()
+    }
+
+    pub(super) fn evaluator(&self, progress: &dyn Progress) -> Result<Evaluator> {
+        if let Some(keys) = self.keys.get() {
+            return Ok(Evaluator::new(keys));
+        }
+        progress.phase("read keys", 0);
+        let mut input = Input::open_for(&self.key_path, &[Kind::EvaluationKey], &self.binding)?;
+        let keys = input.read(&self.context)?;
+        input.finish()?;
+        Ok(Evaluator::new(self.keys.get_or_init(|| keys)))
+    }
+
+    /// The owners' files, in an order that does not depend on how they were listed.
+    fn open_rows(&self, inputs: &[impl AsRef<Path>], circuit: &Circuit) -> Result<Vec<RowsFile<'_>>> {
+        let task = &self.binding.task;
+        let open = |path: &_| RowsFile::open(AsRef::as_ref(path), &self.binding, &self.context, circuit);
+        let mut files = inputs.iter().map(open).collect::<Result<Vec<_>>>()?;
+        files.sort_by_key(|file| (file.contents().rows, file.hash.clone()));
+        if files.is_empty() {
+            return Err(Error::usage("there are no rows to train on").with_help("give a file from `lffr encrypt`"));
+        }
+        if let Some([first, second]) = files.windows(2).find(|pair| pair[0].hash == pair[1].hash) {
+            let (first, second) = (first.path.display(), second.path.display());
+            return Err(Error::input(format!("{first} and {second} are the same file, so its rows would count twice"))
+                .with_help("give each owner's file once"));
+        }
+        task.admit_rows(files.iter().map(|file| file.contents().rows).sum())?;
+        if task.warm_start.is_some() && !files.iter().any(|file| file.contents().warm_start) {
+            return Err(Error::input("the job has a warm start, and none of these files carries it")
+                .with_help("have one owner run `lffr encrypt` with `--warm-start MODEL`"));
+        }
+        Ok(files)
+    }
+}

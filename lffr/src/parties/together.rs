@@ -1,0 +1,69 @@
+//! Every party in one process, with ciphertexts handed over in memory in place of files.
+
+use std::cell::{Cell, RefCell};
+
+use ckks::{Evaluator, Params};
+use ndarray::{Array2, ArrayView2};
+use rand::CryptoRng;
+
+use super::{key_holder::Secret, owner::Sealer, rows_file::Kept};
+use crate::{
+    Progress, Result,
+    encrypted::{Alone, Circuit, Contents, OnDemand, Session, Task, Upload},
+    schema::Scaled,
+    settings::Training,
+};
+
+/// Rows are encrypted ahead of training up to at least this size. The rest are encrypted as the server asks for them.
+const BYTES_AHEAD: u64 = 256 << 20;
+
+/// How a run was encrypted.
+pub(crate) struct Encryption {
+    pub params: Params,
+    pub backend: String,
+    pub refreshes: usize,
+}
+
+/// Trains on one owner's scaled rows, from `start` or from zero.
+pub(crate) fn fit(
+    training: &Training,
+    Scaled { x, t }: &Scaled,
+    start: Option<ArrayView2<f64>>,
+    params: Option<Params>,
+    rng: &mut dyn CryptoRng,
+    progress: &dyn Progress,
+) -> Result<(Array2<f64>, Encryption)> {
+    let task = Task {
+        columns: x.ncols(),
+        targets: t.ncols(),
+        max_rows: x.nrows(),
+        warm_start: start.map(Task::bound_of),
+        pooled: false,
+        scoring: false,
+        training: training.clone(),
+    };
+    task.check()?;
+    let (secret, plan) = Secret::generate(&task, params, rng, progress)?;
+    let (public_key, evaluation_keys) = secret.keys_to_hand_out(&plan, rng)?;
+    let (params, context) = (&secret.binding.params, &secret.context);
+    let circuit = Circuit::new(&task, params)?;
+
+    let contents = Contents { rows: x.nrows(), summary: false, warm_start: start.is_some() };
+    let packer = circuit.packer(x.view(), t.view(), contents, start.map(ArrayView2::reborrow));
+    let (sealer, rng) = (Sealer { context: context.clone(), key: public_key }, RefCell::new(rng));
+    let sealed = OnDemand(contents, |index| sealer.seal(packer(index), *rng.borrow_mut()));
+    let room = Cell::new(circuit.bytes_worth_keeping().max(BYTES_AHEAD));
+    let upload = Kept::new(&sealed, &room, context);
+    let ahead =
+        circuit.part_count(contents).min((room.get() / params.forecast().ciphertext_bytes(params.levels())) as usize);
+    progress.phase("encrypt", ahead);
+    (0..ahead).try_for_each(|index| upload.part(index).map(|_| progress.step()))?;
+
+    let eval = Evaluator::new(&evaluation_keys);
+    let session = Session { task: &task, eval: &eval, uploads: &[&upload], team: &Alone, progress, save: None };
+    let trained = session.train(&circuit, None)?;
+
+    progress.phase("decrypt", 0);
+    let (weights, backend) = (secret.weights(&trained)?, context.backend().to_string());
+    Ok((weights, Encryption { params: params.clone(), backend, refreshes: circuit.refreshes() }))
+}
