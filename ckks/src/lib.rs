@@ -27,6 +27,7 @@ pub mod ring;
 mod scheme;
 mod simd;
 mod simulator;
+mod tracer;
 
 pub use bootstrap::{Bootstrap, BootstrapStages};
 pub use error::{Error, Result};
@@ -39,6 +40,7 @@ pub use scheme::{
 };
 pub use simd::Backend;
 pub use simulator::{Operation, Simulated, SimulatedSum, Simulator, Tally};
+pub use tracer::{Fault, Trace, TraceStep, Traced, TracedSum, Tracer};
 
 /// The types and traits that most programs use.
 pub mod prelude {

@@ -9,7 +9,7 @@ use super::{Mode, Operation, Simulated, SimulatedSum, Simulator, check_sizes, pa
 use crate::{Bootstrap, Error, Params, Result, SlotArithmetic, Term};
 
 /// Noise may carry a value this far past a bootstrap's bound, and no harm comes of it.
-const BOUND_TOLERANCE: f64 = 1.01;
+pub(crate) const BOUND_TOLERANCE: f64 = 1.01;
 
 impl Simulator {
     /// `x` at `level`, which is no higher than its own.

@@ -7,6 +7,7 @@ mod tally;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub(crate) use arithmetic::BOUND_TOLERANCE;
 use num_complex::Complex64;
 use tally::{Lease, Memory};
 pub use tally::{Operation, Tally};
@@ -69,6 +70,15 @@ pub struct SimulatedSum {
 }
 
 impl Simulated {
+    pub(crate) fn values(&self) -> &[Complex64] {
+        &self.values
+    }
+
+    /// The same values at any level, with no check and no work counted.
+    pub(crate) fn at_level(&self, level: usize) -> Self {
+        Self { level, ..self.clone() }
+    }
+
     fn at(&self, slot: usize) -> Complex64 {
         self.values[slot & (self.slots - 1)]
     }

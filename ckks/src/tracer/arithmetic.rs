@@ -1,0 +1,119 @@
+//! Each operation, once on the ciphertext and once on the plain slots.
+
+use super::{Fault, Traced, TracedSum, Tracer, largest};
+use crate::simulator::BOUND_TOLERANCE;
+use crate::{Bootstrap, Params, Result, SlotArithmetic, Term};
+
+/// Calls one method on both halves of the operands, and records the result.
+macro_rules! on_both {
+    ($tracer:ident.$method:ident($($operand:ident),+ $(; $plain:expr)?), $operation:expr) => {
+        $tracer.record(
+            $operation,
+            [$($operand.step.index),+],
+            $tracer.eval.$method($(&$operand.ciphertext),+ $(, $plain)?)?,
+            $tracer.exact.$method($(&$operand.exact),+ $(, $plain)?)?,
+        )
+    };
+}
+
+/// The same terms over one half of each operand.
+fn halves<'a, V>(terms: &[Term<'a, Traced>], half: fn(&Traced) -> &V) -> Vec<Term<'a, V>> {
+    let halve = |term: &Term<'a, Traced>| match *term {
+        Term::Product(a, b) => Term::Product(half(a), half(b)),
+        Term::Scaled(x, scalar) => Term::Scaled(half(x), scalar),
+        Term::Weighted(x, vector) => Term::Weighted(half(x), vector),
+    };
+    terms.iter().map(halve).collect()
+}
+
+impl SlotArithmetic for Tracer<'_> {
+    type Value = Traced;
+    type Sum = TracedSum;
+
+    fn params(&self) -> &Params {
+        self.eval.params()
+    }
+
+    fn level(&self, x: &Traced) -> usize {
+        x.ciphertext.level()
+    }
+
+    fn slots(&self, x: &Traced) -> usize {
+        x.ciphertext.slots()
+    }
+
+    fn add(&self, a: &Traced, b: &Traced) -> Result<Traced> {
+        on_both!(self.add(a, b), "add")
+    }
+
+    fn sub(&self, a: &Traced, b: &Traced) -> Result<Traced> {
+        on_both!(self.sub(a, b), "sub")
+    }
+
+    fn add_scalar(&self, x: &Traced, scalar: f64) -> Result<Traced> {
+        on_both!(self.add_scalar(x; scalar), "add_scalar")
+    }
+
+    fn add_vector(&self, x: &Traced, vector: &[f64]) -> Result<Traced> {
+        on_both!(self.add_vector(x; vector), "add_vector")
+    }
+
+    fn mul_integer(&self, x: &Traced, factor: i64) -> Result<Traced> {
+        on_both!(self.mul_integer(x; factor), format!("mul_integer {factor}"))
+    }
+
+    fn accumulate(&self, sum: Option<TracedSum>, terms: &[Term<'_, Traced>]) -> Result<TracedSum> {
+        let operation = match (&sum, terms) {
+            (None, [Term::Product(..)]) => "mul",
+            (None, [Term::Scaled(..)]) => "mul_scalar",
+            (None, [Term::Weighted(..)]) => "mul_vector",
+            _ => "sum_of_products",
+        };
+        let (encrypted, exact, mut operands) =
+            sum.map_or((None, None, Vec::new()), |sum| (Some(sum.encrypted), Some(sum.exact), sum.operands));
+        operands.extend(terms.iter().flat_map(Term::operands).map(|x| x.step.index));
+        let encrypted = self.eval.accumulate(encrypted, &halves(terms, |x| &x.ciphertext))?;
+        let exact = self.exact.accumulate(exact, &halves(terms, |x| &x.exact))?;
+        Ok(TracedSum { encrypted, exact, operation, operands })
+    }
+
+    fn finish(&self, sum: TracedSum) -> Result<Traced> {
+        self.record(sum.operation, sum.operands, self.eval.finish(sum.encrypted)?, self.exact.finish(sum.exact)?)
+    }
+
+    fn rotations(&self, x: &Traced, steps: &[isize]) -> Result<Vec<Traced>> {
+        let (encrypted, exact) = (self.eval.rotations(&x.ciphertext, steps)?, self.exact.rotations(&x.exact, steps)?);
+        let record =
+            |(step, (encrypted, exact))| self.record(format!("rotate {step}"), [x.step.index], encrypted, exact);
+        steps.iter().zip(encrypted.into_iter().zip(exact)).map(record).collect()
+    }
+
+    fn sum_of_rotations(&self, x: &Traced, steps: &[isize]) -> Result<Traced> {
+        on_both!(self.sum_of_rotations(x; steps), "sum_of_rotations")
+    }
+
+    fn conjugate(&self, x: &Traced) -> Result<Traced> {
+        on_both!(self.conjugate(x), "conjugate")
+    }
+
+    fn lower(&self, x: &Traced, level: usize) -> Result<Traced> {
+        on_both!(self.lower(x; level), "lower")
+    }
+
+    fn with_slots(&self, x: &Traced, slots: usize) -> Result<Traced> {
+        on_both!(self.with_slots(x; slots), format!("with_slots {slots}"))
+    }
+}
+
+impl Bootstrap for Tracer<'_> {
+    /// A value beyond `bound` is a [`Fault`] and no error, so that the trace shows what comes of it.
+    fn bootstrap(&self, x: &Traced, bound: f64) -> Result<Traced> {
+        let ciphertext = self.eval.bootstrap(&x.ciphertext, bound)?;
+        let exact = x.exact.at_level(ciphertext.level());
+        let mut step = self.measure("bootstrap".to_owned(), vec![x.step.index], &ciphertext, exact.values())?;
+        if largest(x.expected().iter().flat_map(|value| [value.re.abs(), value.im.abs()])) > bound * BOUND_TOLERANCE {
+            step.fault = Some(Fault::BeyondBound);
+        }
+        Ok(self.push(step, ciphertext, exact))
+    }
+}
