@@ -67,7 +67,8 @@ fn without_spaces_before_quotes(text: &str, delimiter: char) -> Cow<'_, str> {
     for piece in text.split_inclusive('"') {
         let before = piece.strip_suffix('"').map(|before| before.trim_end_matches(' '));
         let starts = tidy.is_empty() || piece == "\"";
-        let opens = |before: &&str| !in_quotes && ((starts && before.is_empty()) || before.ends_with([delimiter, '\n']));
+        let opens =
+            |before: &&str| !in_quotes && ((starts && before.is_empty()) || before.ends_with([delimiter, '\n']));
         match before.filter(opens) {
             Some(before) => {
                 tidy.extend([before, "\""]);

@@ -1,0 +1,124 @@
+//! What training costs under encryption: the paper's way, and the default.
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::{
+    accuracy::HOLDOUT,
+    document::Document,
+    run::{Fit, Outcome, Runner, system_fact},
+    sets::Set,
+};
+
+const WAYS: [(&str, &str); 2] = [("The default", ""), ("The paper's way", "--params paper --optimizer nag")];
+const HEADINGS: &str = "Set | logN, logQ | Ciphertexts | Step (s) | Refreshes | Refresh (s) | In all (s) | Memory (GiB) | Encrypted aRRMSE | Clear aRRMSE";
+
+struct Job<'a> {
+    set: &'a Set,
+    way: usize,
+    clear: Option<Box<Fit>>,
+    encrypted: Option<Outcome>,
+}
+
+/// Runs the small jobs first, and the two ways in turn, so that a short `budget` still shows both.
+fn measure<'a>(runner: &Runner, sets: &'a [Set], limit: Duration, budget: Duration) -> Result<Vec<Job<'a>>> {
+    let mut jobs = Vec::new();
+    for (way, set) in (0..WAYS.len()).flat_map(|way| sets.iter().map(move |set| (way, set))) {
+        let clear = match runner.fit(
+            set,
+            &format!("--clear {HOLDOUT} {}", WAYS[way].1),
+            limit.max(Duration::from_secs(600)),
+        )? {
+            Some((Outcome::Done(fit), _)) => Some(fit),
+            _ => None,
+        };
+        jobs.push(Job { set, way, clear, encrypted: None });
+    }
+    let mut order: Vec<&mut Job> = jobs.iter_mut().collect();
+    order.sort_by_key(|job| {
+        job.clear.as_ref().map(|fit| {
+            (fit.features + 1).next_power_of_two() * (fit.rows + 64 * fit.features) * fit.targets.len().isqrt()
+        })
+    });
+    let mut spent = [Duration::ZERO; WAYS.len()];
+    while let Some(next) = (0..order.len()).min_by_key(|&at| spent[order[at].way]) {
+        let job = order.remove(next);
+        let limit = if spent.iter().sum::<Duration>() < budget { limit } else { Duration::ZERO };
+        if let Some((outcome, took)) = runner.fit(job.set, &format!("{HOLDOUT} {}", WAYS[job.way].1), limit)? {
+            spent[job.way] += took;
+            job.encrypted = Some(outcome);
+        }
+    }
+    Ok(jobs)
+}
+
+pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Duration, budget: Duration) -> Result<()> {
+    let jobs = measure(runner, sets, limit, budget)?;
+    let backend = jobs.iter().find_map(|job| job.done()?.backend.as_deref()).unwrap_or("no");
+    document.heading(2, "Under encryption");
+    document.paragraph(&format!(
+        "`improved` at 128-bit security, one run each with `{HOLDOUT}` and seed 0, on {} threads of {}{} with the {backend} back end. \
+         Ciphertexts are those that the owner sends. A step is the server's time, less its refreshes, divided by the \
+         iterations; for `doubling` that includes the pass over the rows. The time in all runs from reading the file \
+         to the decrypted model, and memory is the peak of all parties in one process. A set marked clear only was \
+         not run encrypted within the command's budget.",
+        runner.threads,
+        system_fact("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.into()),
+        if cfg!(debug_assertions) { " (a debug build)" } else { "" },
+    ));
+    for (way, (title, flags)) in WAYS.into_iter().enumerate() {
+        document.heading(3, title);
+        document.paragraph(&match flags {
+            "" => "15 rounds of `doubling`, with parameters chosen for the job.".into(),
+            _ => format!("30 steps with `{flags}`."),
+        });
+        let of_way = || jobs.iter().filter(|job| job.way == way);
+        document.table(HEADINGS, of_way().map(Job::row));
+        let failure = |job: &Job| match &job.encrypted {
+            Some(Outcome::Failed(cause)) => Some(format!("{}: {cause}.", job.set.name)),
+            _ => None,
+        };
+        let failures: Vec<String> = of_way().filter_map(failure).collect();
+        if !failures.is_empty() {
+            document.list(&failures);
+        }
+    }
+    Ok(())
+}
+
+impl Job<'_> {
+    fn done(&self) -> Option<&Fit> {
+        if let Some(Outcome::Done(fit)) = &self.encrypted { Some(fit) } else { None }
+    }
+
+    fn row(&self) -> Vec<String> {
+        let unmeasured = |word: &str| [[""; 7].as_slice(), &[word]].concat().into_iter().map(String::from).collect();
+        let middle: Vec<String> = match &self.encrypted {
+            Some(Outcome::Done(fit)) => figures(fit).into(),
+            Some(Outcome::Failed(_)) => unmeasured("failed"),
+            Some(Outcome::Stopped) => unmeasured("over the limit"),
+            None => unmeasured("clear only"),
+        };
+        let clear = self.clear.as_ref().map_or("failed".into(), |fit| format!("{:.4}", fit.test.arrmse));
+        [vec![self.set.name.into()], middle, vec![clear]].concat()
+    }
+}
+
+fn figures(fit: &Fit) -> [String; 8] {
+    let refreshing = fit.refresh_seconds.unwrap_or(0.0);
+    let clients = ["read", "prepare", "plan", "keygen", "encrypt", "decrypt"];
+    let server: f64 =
+        fit.seconds.iter().filter(|(phase, _)| !clients.contains(&phase.as_str())).map(|(_, seconds)| seconds).sum();
+    [
+        fit.params.as_ref().map(|params| format!("{}, {:.0}", params.log_n, params.log_q)),
+        fit.ciphertexts.map(|count| count.to_string()),
+        Some(format!("{:.2}", (server - refreshing) / fit.iterations as f64)),
+        Some(fit.refreshes.to_string()),
+        (fit.refreshes > 0).then(|| format!("{:.2}", refreshing / fit.refreshes as f64)),
+        Some(format!("{:.1}", fit.seconds.values().sum::<f64>())),
+        fit.peak_bytes.map(|bytes| format!("{:.1}", bytes / f64::from(1 << 30))),
+        Some(format!("{:.4}", fit.test.arrmse)),
+    ]
+    .map(Option::unwrap_or_default)
+}
