@@ -120,7 +120,7 @@ fn one_seed_gives_the_same_residues_on_any_threads_and_back_end() {
         })
     };
     let expected = run(Backend::Portable, 1);
-    for (backend, threads) in Backend::available().into_iter().zip([3, 1, 4]) {
+    for (backend, threads) in Backend::available().into_iter().zip([3, 1, 4, 2]) {
         assert!(run(backend, threads) == expected, "{backend} on {threads} threads");
     }
 }

@@ -21,7 +21,7 @@ fn main() {
     ];
     let arguments = Arguments::from_args();
     let mut trials = Vec::new();
-    for backend in [Backend::Portable, Backend::Avx2, Backend::Avx512] {
+    for backend in [Backend::Portable, Backend::Avx2, Backend::Avx512NoIfma, Backend::Avx512] {
         // Asking for the ignored tests cannot make such a back end run.
         for (name, check) in checks.into_iter().filter(|_| backend.is_available() || !arguments.ignored) {
             let trial = Trial::test(format!("{backend}::{name}"), move || {

@@ -24,7 +24,7 @@ pub(super) fn input_scale(spec: &BootstrapSpec) -> f64 {
 /// in x grows to R·η. The sum is least at R³ = 4π²/3η.
 pub(super) fn message_ratio(params: &Params) -> Result<f64> {
     /// The noise in x, in units of one rescale's noise. Measured.
-    const NOISE_GAIN: f64 = 64.0;
+    const NOISE_GAIN: f64 = 256.0;
     let rescale_noise = params.degree() as f64 / 6.0 / f64::from(params.bootstrap()?.reduction_bits).exp2();
     Ok((TAU * TAU / (3.0 * NOISE_GAIN * rescale_noise)).cbrt())
 }

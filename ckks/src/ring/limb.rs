@@ -15,12 +15,13 @@ use crate::simd::{Backend, Buffer, Dot, Kernels, Line, Modulus};
 pub(crate) struct Prime {
     modulus: Modulus,
     log_n: u32,
+    backend: Backend,
     pub(super) kernels: Arc<dyn Kernels>,
 }
 
 impl Prime {
     pub(super) fn new(modulus: Modulus, log_n: u32, backend: Backend) -> Result<Self> {
-        Ok(Self { modulus, log_n, kernels: backend.kernels(modulus, log_n, primitive_root(&modulus, log_n))?.into() })
+        Ok(Self { modulus, log_n, backend, kernels: backend.kernels(modulus, log_n, primitive_root(&modulus, log_n))?.into() })
     }
 
     pub fn degree(&self) -> usize {
@@ -188,7 +189,7 @@ impl Zeroize for Limb {
 /// Equal primes hold their residues in the same lanes.
 impl PartialEq for Prime {
     fn eq(&self, other: &Self) -> bool {
-        let identity = |prime: &Self| (prime.modulus, prime.log_n, prime.kernels.row_bits());
+        let identity = |prime: &Self| (prime.modulus, prime.log_n, prime.backend);
         identity(self) == identity(other)
     }
 }

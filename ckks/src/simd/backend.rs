@@ -15,14 +15,16 @@ pub enum Backend {
     Portable,
     /// 256-bit vectors: AVX2 with FMA.
     Avx2,
-    /// 512-bit vectors.
+    /// 512-bit vectors, without the 52-bit multiplier even where there is one. Its name is `avx512-no-ifma`.
+    Avx512NoIfma,
+    /// 512-bit vectors, with the 52-bit multiplier (IFMA) if the CPU has it.
     Avx512,
 }
 
 impl Backend {
     /// The back ends that this CPU can run, slowest first.
     pub fn available() -> Vec<Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512].into_iter().filter(|backend| backend.is_available()).collect()
+        [Self::Portable, Self::Avx2, Self::Avx512NoIfma, Self::Avx512].into_iter().filter(|backend| backend.is_available()).collect()
     }
 
     /// The back end that the variable `CKKS_BACKEND` names, or else the fastest.
@@ -40,7 +42,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => pulp::x86::V3::is_available(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => pulp::x86::V4::is_available(),
+            Self::Avx512NoIfma | Self::Avx512 => pulp::x86::V4::is_available(),
             #[cfg(not(target_arch = "x86_64"))]
             _ => false,
         }
@@ -53,7 +55,12 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => pulp::x86::V3::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => pulp::x86::V4::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            Self::Avx512NoIfma => pulp::x86::V4::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => match super::lanes::Fused::try_new(modulus) {
+                Some(lanes) => Some(kernels::plan(lanes, log_n, root)),
+                None => Self::Avx512NoIfma.kernels(modulus, log_n, root).ok(),
+            },
             #[cfg(not(target_arch = "x86_64"))]
             _ => None,
         };
@@ -90,6 +97,7 @@ impl fmt::Display for Backend {
         f.pad(match self {
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
+            Self::Avx512NoIfma => "avx512-no-ifma",
             Self::Avx512 => "avx512",
         })
     }

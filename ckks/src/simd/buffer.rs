@@ -12,6 +12,8 @@ use bytemuck::{Pod, Zeroable};
 use memmap2::{MmapMut, MmapRaw};
 
 const HUGE_PAGE: usize = 2 << 20;
+/// The gap between pieces. Without it, the same place in every limb would compete for the same sets of the caches.
+const STAGGER: usize = 5 * size_of::<Line>();
 /// Idle memory goes back to the system each time it has grown by this much.
 const IDLE_BYTES: usize = 1 << 30;
 
@@ -52,7 +54,8 @@ impl Pool {
     }
 
     fn grow(&mut self, bytes: usize) {
-        let usable = bytes.max(2 * HUGE_PAGE);
+        let stride = bytes + STAGGER;
+        let usable = stride.max(8 * HUGE_PAGE);
         let Ok(mapping) = MmapMut::map_anon(usable + HUGE_PAGE) else {
             std::alloc::handle_alloc_error(std::alloc::Layout::new::<[u8; HUGE_PAGE]>())
         };
@@ -61,10 +64,10 @@ impl Pool {
         #[cfg(target_os = "linux")]
         let _ = mapping.advise_range(memmap2::Advice::HugePage, start, usable);
         let mapping = Arc::new(MmapRaw::from(mapping));
-        let offsets = (0..usable / bytes).rev().map(|index| start + index * bytes);
+        let offsets = (0..usable / stride).rev().map(|index| start + index * stride);
         let pieces = offsets.map(|offset| Piece { mapping: mapping.clone(), offset, bytes });
         self.idle.entry(bytes).or_default().extend(pieces);
-        self.idle_bytes += usable / bytes * bytes;
+        self.idle_bytes += usable / stride * bytes;
     }
 
     fn give(&mut self, piece: Piece) {

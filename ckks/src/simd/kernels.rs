@@ -84,8 +84,13 @@ impl<L: Lanes> Kernels for Plan<L> {
     }
 
     fn export(&self, lines: &[Line], residues: &mut [u64]) {
-        vectorized!(self, |lanes| for (out, &word) in residues.iter_mut().zip(cast_slice(lines)) {
-            *out = lanes.residue(word);
+        vectorized!(self, |lanes| {
+            // A conversion reads a tile of many limbs in turn, and comes back for the next.
+            let tile = &lines[..residues.len() / self.per_line()];
+            lanes.prefetch_ahead(tile, size_of_val(tile));
+            for (out, &word) in residues.iter_mut().zip(cast_slice(lines)) {
+                *out = lanes.residue(word);
+            }
         });
     }
 

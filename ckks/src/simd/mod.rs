@@ -3,7 +3,7 @@
 //! Three small layers keep each algorithm written once:
 //!
 //! - [`isa`]: the vector instructions of AVX2 and of AVX-512, under common names.
-//! - [`lanes`]: modular arithmetic on a vector, in 32-bit lanes, in `f64` lanes, or on one 64-bit word.
+//! - [`lanes`]: modular arithmetic on a vector, in 32-bit lanes, `f64` lanes or 52-bit lanes, or on one word.
 //! - [`ntt`] and [`products`]: loops over a whole limb, for any lanes.
 //!
 //! [`Backend::kernels`] is the one dispatch point. It picks the lanes for a prime and hides them behind [`Kernels`].
@@ -26,7 +26,7 @@ pub(crate) use products::{Dot, Scalar};
 
 /// Primes of up to this many bits live in 32-bit lanes.
 pub(crate) const NARROW_BITS: u32 = 30;
-/// Primes of up to this many bits live in `f64` lanes.
+/// Primes of up to this many bits live in `f64` lanes, or in the 52-bit lanes of IFMA.
 pub(crate) const FLOAT_BITS: u32 = 50;
 /// The most lanes that any vector has.
 pub(crate) const MAX_WIDTH: usize = 16;

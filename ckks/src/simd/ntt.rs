@@ -50,6 +50,16 @@ struct Run<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Run<'_, L> {
+    /// Asks for the run that is `distance` runs on. In a key switch each prime's table comes from main memory, and
+    /// the hardware does not foresee a dozen short streams.
+    #[inline(always)]
+    fn prefetch(self, lanes: L, distance: usize) {
+        lanes.prefetch_ahead(self.values, distance * size_of_val(self.values));
+        if L::USES_QUOTIENTS {
+            lanes.prefetch_ahead(self.quotients, distance * size_of_val(self.quotients));
+        }
+    }
+
     /// The `index`-th group of `count` factors, repeated across a vector.
     #[inline(always)]
     fn group(self, lanes: L, index: usize, count: usize) -> Factor<L::Vector> {
@@ -130,6 +140,7 @@ fn forward_in_registers<L: Lanes>(lanes: L, twiddles: &Twiddles<L>, first: usize
     let mut pairs = *memory;
     for_layers!(layer in [0, 1, 2, 3, 4] {
         let run = twiddles.run(first << layer, SIDE_BY_SIDE << layer);
+        run.prefetch(lanes, CACHED_BYTES / size_of::<Pairs<L>>());
         for (index, pair) in pairs.iter_mut().enumerate() {
             // From 2.2p, the bounds of `f64` lanes are then 2.98p, 1.38p, 2.05p and 2.81p.
             let [x, y] = lanes.forward(*pair, run.group(lanes, index, 1 << layer), layer == 1);
@@ -156,10 +167,12 @@ pub(super) fn inverse<L: Lanes>(
         let end = start + cached;
         for (index, pairs) in data[start..end].as_chunks_mut().0.as_chunks_mut().0.iter_mut().enumerate() {
             let input = match source {
-                Some(source) => source[start..end].as_chunks().0.as_chunks().0[index],
-                None => *pairs,
+                Some(source) => &source[start..end].as_chunks().0.as_chunks().0[index],
+                None => &*pairs,
             };
-            *pairs = inverse_in_registers(lanes, twiddles, (total + start) / 2 + index * SIDE_BY_SIDE, input);
+            lanes.prefetch_ahead(input, CACHED_BYTES);
+            lanes.prefetch_ahead(pairs, CACHED_BYTES);
+            *pairs = inverse_in_registers(lanes, twiddles, (total + start) / 2 + index * SIDE_BY_SIDE, *input);
         }
         // A node larger than the cache takes its step when its last part is done.
         for size in radix_4_sizes(total).rev().filter(|size| end & (size - 1) == 0) {
@@ -209,6 +222,7 @@ fn inverse_radix_4<L: Lanes>(
 fn inverse_in_registers<L: Lanes>(lanes: L, twiddles: &Twiddles<L>, first: usize, mut pairs: Pairs<L>) -> Pairs<L> {
     for_layers!(layer in [4, 3, 2, 1, 0] {
         let run = twiddles.run(first << layer, SIDE_BY_SIDE << layer);
+        run.prefetch(lanes, CACHED_BYTES / size_of::<Pairs<L>>());
         for (index, pair) in pairs.iter_mut().enumerate() {
             let w = run.group(lanes, index, 1 << layer);
             *pair = lanes.inverse(lanes.unzip(pair[0], pair[1]), w, layer.is_multiple_of(2));

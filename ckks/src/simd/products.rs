@@ -39,13 +39,6 @@ pub(crate) struct Dot<'a> {
 }
 
 #[inline(always)]
-fn prefetch<L: Lanes>(lanes: L, block: &[L::Vector; BLOCK]) {
-    for offset in (0..size_of_val(block)).step_by(size_of::<Line>()) {
-        lanes.prefetch(block.as_ptr().cast::<i8>().wrapping_add(PREFETCH_BYTES + offset));
-    }
-}
-
-#[inline(always)]
 fn blocks<L: Lanes>(lines: &[Line]) -> &[[L::Vector; BLOCK]] {
     cast_slice(lines).as_chunks().0
 }
@@ -60,7 +53,7 @@ pub(super) fn dot<L: Lanes>(lanes: L, sums: &mut [Dot<'_>]) {
             let out: &mut [[L::Vector; BLOCK]] = cast_slice_mut(out).as_chunks_mut().0;
             for (batch, terms) in terms.chunks(L::TERMS).enumerate() {
                 for (index, out) in (start..).zip(&mut out[start..total.min(start + TILE / BLOCK)]) {
-                    prefetch(lanes, out);
+                    lanes.prefetch_ahead(out, PREFETCH_BYTES);
                     for (out, sum) in out.iter_mut().zip(&dot_block(lanes, terms, index)) {
                         let sum = lanes.reduce_sum(*sum);
                         let sum = if L::SUM_SHIFT > 0 { lanes.scale(sum, unshift) } else { sum };
@@ -78,10 +71,10 @@ fn dot_block<L: Lanes>(lanes: L, terms: &[(&[Line], &[Line])], index: usize) -> 
     for &(a, b) in terms {
         let run_bits = a.len().trailing_zeros() - b.len().trailing_zeros();
         let a = &blocks::<L>(a)[index];
-        prefetch(lanes, a);
+        lanes.prefetch_ahead(a, PREFETCH_BYTES);
         if run_bits == 0 {
             let b = &blocks::<L>(b)[index];
-            prefetch(lanes, b);
+            lanes.prefetch_ahead(b, PREFETCH_BYTES);
             for i in 0..BLOCK {
                 sums[i] = lanes.mul_add(sums[i], a[i], b[i]);
             }
@@ -102,7 +95,7 @@ pub(super) fn combine<L: Lanes>(lanes: L, out: &mut [Line], rows: &[&[Line]], sc
     let out: &mut [[L::Vector; BLOCK]] = cast_slice_mut(out).as_chunks_mut().0;
     for (batch, (rows, scalars)) in rows.chunks(L::TERMS).zip(scalars.chunks(L::TERMS)).enumerate() {
         for (index, out) in out.iter_mut().enumerate() {
-            prefetch(lanes, out);
+            lanes.prefetch_ahead(out, PREFETCH_BYTES);
             let mut sums = [lanes.empty_sum(); BLOCK];
             for (row, scalar) in rows.iter().zip(scalars) {
                 let (row, scalar) = (&blocks::<L>(row)[index], lanes.splat(scalar.word::<L>()));

@@ -1,6 +1,6 @@
 //! AVX2 with FMA. Most of its shuffles stay within a 128-bit half, so a zip takes two steps.
 
-use std::arch::x86_64::{__m256d, __m256i, _MM_HINT_T0};
+use std::arch::x86_64::{__m256d, __m256i, _MM_HINT_T1};
 
 use bytemuck::cast;
 use pulp::x86::V3;
@@ -102,6 +102,6 @@ impl Isa for V3 {
 
     #[inline(always)]
     fn prefetch(self, address: *const i8) {
-        self.sse._mm_prefetch::<_MM_HINT_T0>(address);
+        self.sse._mm_prefetch::<_MM_HINT_T1>(address);
     }
 }

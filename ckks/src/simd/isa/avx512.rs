@@ -1,11 +1,25 @@
 //! AVX-512, which picks any lanes from two vectors in one instruction.
+#![allow(unsafe_code)]
 
-use std::arch::x86_64::{__m512d, __m512i, _MM_HINT_T0};
+use std::arch::x86_64::{__m512d, __m512i, _MM_HINT_T1};
 
 use bytemuck::cast;
 use pulp::x86::V4;
 
 use super::{Isa, intrinsics, load};
+
+pulp::simd_type! {
+    /// Proof of AVX-512 with its 52-bit multiply-add, which `pulp`'s own tokens leave out.
+    #[allow(unsafe_code, reason = "the macro checks the CPU before it calls code that is compiled for it")]
+    pub struct Ifma {
+        pub avx2: "avx2",
+        pub avx512f: "avx512f",
+        pub avx512bw: "avx512bw",
+        pub avx512dq: "avx512dq",
+        pub avx512vl: "avx512vl",
+        pub avx512ifma: "avx512ifma",
+    }
+}
 
 /// Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`.
 #[inline(always)]
@@ -109,6 +123,6 @@ impl Isa for V4 {
 
     #[inline(always)]
     fn prefetch(self, address: *const i8) {
-        self.sse._mm_prefetch::<_MM_HINT_T0>(address);
+        self.sse._mm_prefetch::<_MM_HINT_T1>(address);
     }
 }

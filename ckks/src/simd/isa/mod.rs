@@ -3,6 +3,7 @@
 mod avx2;
 mod avx512;
 
+pub(super) use avx512::Ifma;
 use bytemuck::Pod;
 
 /// One instruction set. Integer operations wrap, and work on 32-bit lanes unless they say otherwise.

@@ -3,15 +3,17 @@
 #[cfg(target_arch = "x86_64")]
 mod float;
 #[cfg(target_arch = "x86_64")]
+mod fused;
+#[cfg(target_arch = "x86_64")]
 mod narrow;
 mod single;
 
 use bytemuck::Pod;
 pub(super) use single::Single;
 #[cfg(target_arch = "x86_64")]
-pub(super) use {float::Float, narrow::Narrow};
+pub(super) use {float::Float, fused::Fused, narrow::Narrow};
 
-use super::Modulus;
+use super::{Line, Modulus};
 
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
@@ -91,6 +93,14 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     }
     /// The normal form of the sum over 2^[`Self::SUM_SHIFT`].
     fn reduce_sum(self, sum: Self::Sum) -> Self::Vector;
+
+    /// Asks for the memory that lies `bytes` after `items`, into the L2 cache. It need not be valid.
+    #[inline(always)]
+    fn prefetch_ahead<T>(self, items: &[T], bytes: usize) {
+        for offset in (0..size_of_val(items)).step_by(size_of::<Line>()) {
+            self.prefetch(items.as_ptr().cast::<i8>().wrapping_add(bytes + offset));
+        }
+    }
 
     #[inline(always)]
     fn factor(self, residue: u64) -> Factor<Self::Vector> {

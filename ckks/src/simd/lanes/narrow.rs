@@ -16,10 +16,7 @@ pub(in crate::simd) struct Narrow<I> {
 
 impl<I: Isa> Narrow<I> {
     pub fn new(isa: I, modulus: Modulus) -> Self {
-        // Each of Newton's steps doubles the correct low bits.
-        let p = modulus.value() as u32;
-        let inverse = (0..5).fold(1u32, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
-        Self { isa, modulus, inverse }
+        Self { isa, modulus, inverse: modulus.inverse_modulo_word() as u32 }
     }
 
     #[inline(always)]

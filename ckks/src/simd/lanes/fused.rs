@@ -1,0 +1,197 @@
+//! Primes under 2⁵⁰ in 64-bit lanes, with the 52-bit multiply-add of AVX-512 IFMA.
+//!
+//! Normal is [0, p). Lazy is [0, 4p) going forward and [0, 2p) going back, and 4p fits in 52 bits.
+
+use std::arch::x86_64::__m512i;
+
+use bytemuck::{cast, cast_slice};
+use pulp::x86::V4;
+
+use super::{Factor, Lanes};
+use crate::simd::isa::{Ifma, Isa};
+use crate::simd::{FLOAT_BITS, Modulus, NARROW_BITS};
+
+const BITS: u32 = 52;
+const MASK: u64 = (1 << BITS) - 1;
+
+#[derive(Clone, Copy)]
+pub(in crate::simd) struct Fused {
+    isa: V4,
+    ifma: Ifma,
+    modulus: Modulus,
+    /// 1/p modulo 2⁵².
+    inverse: u64,
+}
+
+impl Fused {
+    /// These lanes, if the CPU has them and they are the best for this prime.
+    pub fn try_new(modulus: Modulus) -> Option<Self> {
+        (NARROW_BITS + 1..=FLOAT_BITS).contains(&modulus.bits()).then_some(())?;
+        let inverse = modulus.inverse_modulo_word() & MASK;
+        Some(Self { isa: V4::try_new()?, ifma: Ifma::try_new()?, modulus, inverse })
+    }
+
+    #[inline(always)]
+    fn p_times(self, multiple: u64) -> __m512i {
+        self.splat(multiple * self.modulus.value())
+    }
+
+    #[inline(always)]
+    fn plus(self, a: __m512i, b: __m512i) -> __m512i {
+        self.isa.add_64(a, b)
+    }
+
+    #[inline(always)]
+    fn minus(self, a: __m512i, b: __m512i) -> __m512i {
+        self.isa.avx512f._mm512_sub_epi64(a, b)
+    }
+
+    /// `sum` plus the low 52 bits of a·b.
+    #[inline(always)]
+    fn add_low(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        self.ifma.avx512ifma._mm512_madd52lo_epu64(sum, a, b)
+    }
+
+    /// `sum` plus the high 52 bits of a·b.
+    #[inline(always)]
+    fn add_high(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        self.ifma.avx512ifma._mm512_madd52hi_epu64(sum, a, b)
+    }
+
+    /// From under twice `multiple`·p to under it. Where the difference wraps round, it is the larger of the two.
+    #[inline(always)]
+    fn fold(self, a: __m512i, multiple: u64) -> __m512i {
+        self.isa.avx512f._mm512_min_epu64(a, self.minus(a, self.p_times(multiple)))
+    }
+
+    /// Any 52 bits times a constant, in [0, 2p) (Shoup).
+    #[inline(always)]
+    fn mul_lazy(self, a: __m512i, w: Factor<__m512i>) -> __m512i {
+        let (zero, minus_p) = (self.splat(0), self.splat(MASK + 1 - self.modulus.value()));
+        let wrapped = self.add_low(self.add_low(zero, a, w.value), self.add_high(zero, a, w.quotient), minus_p);
+        self.isa.avx512f._mm512_and_si512(wrapped, self.splat(MASK))
+    }
+}
+
+impl Lanes for Fused {
+    type Word = u64;
+    type Vector = __m512i;
+    /// The sums of the products' high halves, and of their low halves.
+    type Sum = [__m512i; 2];
+
+    const TERMS: usize = 16;
+    const FACTOR_BITS: u32 = FLOAT_BITS;
+    const SUM_SHIFT: u64 = BITS as u64;
+
+    #[inline(always)]
+    fn modulus(self) -> Modulus {
+        self.modulus
+    }
+
+    #[inline(always)]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        self.ifma.vectorize(work)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const i8) {
+        self.isa.prefetch(address);
+    }
+
+    #[inline(always)]
+    fn raw_word(number: u64) -> u64 {
+        number
+    }
+
+    #[inline(always)]
+    fn word(self, residue: u64) -> u64 {
+        residue
+    }
+
+    #[inline(always)]
+    fn residue(self, word: u64) -> u64 {
+        word
+    }
+
+    #[inline(always)]
+    fn quotient(self, residue: u64) -> u64 {
+        self.modulus.multiplier(residue).quotient >> (u64::BITS - BITS)
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u64) -> __m512i {
+        self.isa.avx512f._mm512_set1_epi64(word as i64)
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[u64]) -> __m512i {
+        self.isa.repeat(cast_slice(words))
+    }
+
+    #[inline(always)]
+    fn zip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        cast(self.isa.zip_real(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        cast(self.isa.unzip_real(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn permute(self, a: __m512i, indices: &[u32]) -> __m512i {
+        cast(self.isa.permute_real(cast(a), indices))
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        self.fold(self.plus(a, b), 1)
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m512i, b: __m512i) -> __m512i {
+        let difference = self.minus(a, b);
+        self.isa.avx512f._mm512_min_epu64(difference, self.plus(difference, self.p_times(1)))
+    }
+
+    #[inline(always)]
+    fn normalize(self, a: __m512i) -> __m512i {
+        self.fold(self.fold(a, 2), 1)
+    }
+
+    #[inline(always)]
+    fn scale(self, a: __m512i, w: Factor<__m512i>) -> __m512i {
+        self.fold(self.mul_lazy(a, w), 1)
+    }
+
+    #[inline(always)]
+    fn forward(self, [x, y]: [__m512i; 2], w: Factor<__m512i>, _: bool) -> [__m512i; 2] {
+        let (x, product) = (self.fold(x, 2), self.mul_lazy(y, w));
+        [self.plus(x, product), self.minus(self.plus(x, self.p_times(2)), product)]
+    }
+
+    #[inline(always)]
+    fn inverse(self, [x, y]: [__m512i; 2], w: Factor<__m512i>, _: bool) -> [__m512i; 2] {
+        [self.fold(self.plus(x, y), 2), self.mul_lazy(self.minus(self.plus(x, self.p_times(2)), y), w)]
+    }
+
+    #[inline(always)]
+    fn empty_sum(self) -> [__m512i; 2] {
+        [self.splat(0); 2]
+    }
+
+    #[inline(always)]
+    fn mul_add(self, [high, low]: [__m512i; 2], a: __m512i, b: __m512i) -> [__m512i; 2] {
+        [self.add_high(high, a, b), self.add_low(low, a, b)]
+    }
+
+    /// Subtracts the multiple of p that has the same low 52 bits as the sum, and keeps the rest (Montgomery).
+    #[inline(always)]
+    fn reduce_sum(self, [high, low]: [__m512i; 2]) -> __m512i {
+        let zero = self.splat(0);
+        let multiple = self.add_high(zero, self.add_low(zero, low, self.splat(self.inverse)), self.p_times(1));
+        // The sum is under 16 · 2⁵⁰ · p, so what stands above its low 52 bits is under 4p. The multiple's is under p.
+        let top = self.plus(high, self.isa.avx512f._mm512_srli_epi64::<BITS>(low));
+        self.sub(self.normalize(top), multiple)
+    }
+}
