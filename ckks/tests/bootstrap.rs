@@ -3,7 +3,7 @@
 mod common;
 
 use ckks::prelude::*;
-use ckks::{BootstrapStages, Error};
+use ckks::{BootstrapSpec, BootstrapStages, Error, ParamsSpec};
 use common::Fixture;
 
 #[test]
@@ -17,8 +17,8 @@ fn every_slot_count_comes_back_and_the_operand_is_untouched() {
         let refreshed = f.eval.bootstrap(&x, 1.0).unwrap();
         assert_eq!((refreshed.level(), refreshed.slots()), (15, slots));
         assert!(x.parts()[0].residues() == before);
-        f.assert_near(&refreshed, real, 17.0);
-        f.assert_near(&f.eval.bootstrap(&z, 1.0).unwrap(), complex, 17.0);
+        f.assert_near(&refreshed, real, 18.0);
+        f.assert_near(&f.eval.bootstrap(&z, 1.0).unwrap(), complex, 18.0);
     }
 }
 
@@ -96,6 +96,17 @@ fn missing_keys_and_leveled_parameters_are_errors() {
     let mut f = Fixture::new("n13", &KeyPlan::empty());
     let x = f.encrypt(&[0.0], 0);
     assert!(matches!(f.eval.bootstrap(&x, 1.0), Err(Error::NotBootstrappable { .. })));
+}
+
+#[test]
+fn layouts_that_would_give_wrong_values_are_refused() {
+    let refusal = |edit: fn(&mut BootstrapSpec)| {
+        let mut spec = ParamsSpec::preset("paper").unwrap();
+        edit(spec.bootstrap.as_mut().unwrap());
+        Params::new(spec).unwrap_err().to_string()
+    };
+    assert!(refusal(|layout| layout.range = 8).contains("would fail"));
+    assert!(refusal(|layout| layout.degree = 34).contains("cannot follow"));
 }
 
 fn assert_precision(preset: &str, slots: usize, bits: f64, levels: usize) {

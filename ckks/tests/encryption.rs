@@ -153,3 +153,15 @@ fn primes_that_would_make_the_scale_drift_are_refused() {
     let x = f.encrypt(&[0.5, -3.0], 1);
     f.assert_near(&f.eval.mul(&x, &x).unwrap(), [0.25, 9.0], 25.0);
 }
+
+#[test]
+fn the_same_primes_in_other_digits_are_other_parameters() {
+    let mut spec = ParamsSpec::preset("insecure-toy").unwrap();
+    let chosen = Params::new_insecure(spec.clone()).unwrap();
+    let mut primes = ckks::PrimesSpec::default();
+    (primes.q, primes.p) = (chosen.chain().map(<[u64]>::to_vec).collect(), chosen.special_primes().to_vec());
+    spec.primes = Some(primes);
+    assert_eq!(Params::new_insecure(spec.clone()).unwrap(), chosen);
+    spec.digits = Some(6);
+    assert_ne!(Params::new_insecure(spec).unwrap(), chosen);
+}

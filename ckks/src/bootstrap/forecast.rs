@@ -3,15 +3,15 @@
 use std::f64::consts::TAU;
 
 use super::modular_reduction::{input_scale, message_ratio};
+use crate::Forecast;
 use crate::scheme::{Noise, precision};
-use crate::{BootstrapSpec, Forecast};
 
 impl Forecast<'_> {
     /// The precision of `slots` fresh slots after one bootstrap with a bound of 1, if this set can do that.
     pub fn bootstrap_precision(&self, slots: usize) -> Option<f64> {
         let params = self.params;
         params.check_slots(slots).ok()?;
-        let (spec, ratio, n) = (params.bootstrap().ok()?, message_ratio(params).ok()?, slots as f64);
+        let (spec, ratio, n) = (params.bootstrap().ok()?, message_ratio(params, slots).ok()?, slots as f64);
         let rounding = |scale| Noise { log_n: params.log_n(), slots, scale }.division();
         let shortest = |levels: &[u32]| levels.iter().map(|&bits| f64::from(bits).exp2()).fold(f64::INFINITY, f64::min);
 
@@ -29,23 +29,9 @@ impl Forecast<'_> {
         // Where no multiple of q₀ was added, a quarter of the time, the polynomial is steep: its slope is about K².
         let slope = 0.43 * f64::from(spec.range).powi(2);
         let reduction = (ratio * slope).powi(2) * rounding(f64::from(spec.reduction_bits).exp2());
-        let approximation = (ratio / TAU).powi(2) * cosine_variance(spec);
+        let approximation = (ratio / TAU).powi(2) * spec.cosine_variance();
         // The sine bends z by (2π/ratio)²·z³/6, and z⁶ has the mean 1/7.
         let bend = ((TAU / ratio).powi(2) / 6.0).powi(2) / 7.0;
         Some(precision(ends + to_coefficients + to_slots + reduction + approximation + bend))
     }
-}
-
-/// The mean square of the polynomial's distance from the cosine, after the double angles.
-fn cosine_variance(spec: &BootstrapSpec) -> f64 {
-    let doublings = f64::from(1 << spec.double_angles);
-    // The first Chebyshev coefficient that is left out is 2·Jₙ(angle). Debye's formula gives that Bessel function.
-    let (n, angle) = ((spec.degree / 2 * 2 + 2) as f64, TAU * (f64::from(spec.range) + 0.25) / doublings);
-    if n <= angle {
-        return 1.0;
-    }
-    let alpha = (n / angle).acosh();
-    let bessel = (n * (alpha.tanh() - alpha)).exp() / (TAU * n * alpha.tanh()).sqrt();
-    // Each double angle multiplies the mean square of an error by 8.
-    2.0 * bessel.powi(2) * doublings.powi(3)
 }

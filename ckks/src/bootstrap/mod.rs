@@ -50,8 +50,9 @@ impl<'a> BootstrapStages<'a> {
     pub fn new(eval: &'a Evaluator, x: &Ciphertext, bound: f64) -> Result<Self> {
         eval.check(x)?;
         let (params, Shape { slots, is_real, .. }) = (eval.params(), x.shape);
-        let (spec, ratio) = (params.bootstrap()?, modular_reduction::message_ratio(params)?);
-        let limit = largest_bound(params)?;
+        let (spec, ratio) = (params.bootstrap()?, modular_reduction::message_ratio(params, slots)?);
+        // Up to here the first stage's matrices keep their precision, and the last stage's values fit.
+        let limit = (params.max_value() / ratio).min(f64::from(1 << 30));
         if !(bound > 0.0 && bound <= limit) {
             return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
         }
@@ -70,11 +71,6 @@ impl<'a> BootstrapStages<'a> {
         }
         Ok(())
     }
-}
-
-/// The largest bound for which the first stage's matrices keep their precision, and the last stage's values fit.
-fn largest_bound(params: &Params) -> Result<f64> {
-    Ok((params.max_value() / modular_reduction::message_ratio(params)?).min(f64::from(1 << 30)))
 }
 
 /// Finds a missing key before any work is done.

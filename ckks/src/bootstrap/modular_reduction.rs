@@ -22,10 +22,12 @@ pub(super) fn input_scale(spec: &BootstrapSpec) -> f64 {
 
 /// How far under q₀ the largest value is put. At a ratio R, the sine bends that value by (2π/R)²/6, and noise of size η
 /// in x grows to R·η. The sum is least at R³ = 4π²/3η.
-pub(super) fn message_ratio(params: &Params) -> Result<f64> {
+pub(super) fn message_ratio(params: &Params, slots: usize) -> Result<f64> {
     /// The noise in x, in units of one rescale's noise. Measured.
     const NOISE_GAIN: f64 = 256.0;
-    let rescale_noise = params.degree() as f64 / 6.0 / f64::from(params.bootstrap()?.reduction_bits).exp2();
+    // Fewer slots repeat, and their noise averages out.
+    let rescale_noise =
+        (params.degree() as f64 * slots as f64 / 18.0).sqrt() / f64::from(params.bootstrap()?.reduction_bits).exp2();
     Ok((TAU * TAU / (3.0 * NOISE_GAIN * rescale_noise)).cbrt())
 }
 

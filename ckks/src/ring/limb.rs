@@ -21,7 +21,12 @@ pub(crate) struct Prime {
 
 impl Prime {
     pub(super) fn new(modulus: Modulus, log_n: u32, backend: Backend) -> Result<Self> {
-        Ok(Self { modulus, log_n, backend, kernels: backend.kernels(modulus, log_n, primitive_root(&modulus, log_n))?.into() })
+        Ok(Self {
+            modulus,
+            log_n,
+            backend,
+            kernels: backend.kernels(modulus, log_n, primitive_root(&modulus, log_n))?.into(),
+        })
     }
 
     pub fn degree(&self) -> usize {

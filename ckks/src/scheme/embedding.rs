@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlannerScalar};
+use zeroize::Zeroize;
 
 pub(super) struct Embedding {
     /// ζᵏ.
@@ -51,7 +52,22 @@ impl Embedding {
         let (low, high) = coefficients.split_at(self.places.len());
         let twisted = low.iter().zip(high).zip(&self.twists).map(|((&re, &im), twist)| Complex64::new(re, im) * twist);
         let mut transformed: Vec<Complex64> = twisted.collect();
-        self.to_values.process(&mut transformed);
-        self.places.iter().map(|&place| transformed[place] / scale).collect()
+        let mut scratch = vec![Complex64::ZERO; self.to_values.get_inplace_scratch_len()];
+        self.to_values.process_with_scratch(&mut transformed, &mut scratch);
+        let values = self.places.iter().map(|&place| transformed[place] / scale).collect();
+        [transformed, scratch].into_iter().for_each(wipe);
+        values
     }
+}
+
+/// Wipes decrypted values. Their low bits are noise, from which the secret key follows.
+fn wipe(mut values: Vec<Complex64>) {
+    values.iter_mut().for_each(|Complex64 { re, im }| [re, im].into_iter().for_each(Zeroize::zeroize));
+}
+
+/// The real parts of decrypted values, with no other copy left.
+pub(super) fn real_parts(values: Vec<Complex64>) -> Vec<f64> {
+    let real = values.iter().map(|value| value.re).collect();
+    wipe(values);
+    real
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use num_complex::Complex64;
-use zeroize::Zeroizing;
+use zeroize::{Zeroize, Zeroizing};
 
-use super::embedding::Embedding;
+use super::embedding::{Embedding, real_parts};
 use super::{Context, Params};
 use crate::ring::{Poly, Ring};
 use crate::simd::{MAX_WIDTH, SHORTEST_NTT};
@@ -57,7 +57,7 @@ impl Shape {
     }
 }
 
-/// Values as a polynomial: times the scale, rounded, and not yet encrypted.
+/// Values as a polynomial: times the scale, rounded, and not encrypted. It is wiped when dropped.
 #[derive(Clone)]
 pub struct Plaintext {
     pub(crate) context: Context,
@@ -88,7 +88,7 @@ impl Plaintext {
 
     /// The real parts of the slots.
     pub fn decode(&self) -> Result<Vec<f64>> {
-        Ok(self.decode_complex()?.iter().map(|value| value.re).collect())
+        self.decode_complex().map(real_parts)
     }
 
     /// The slots.
@@ -115,6 +115,12 @@ impl Plaintext {
     /// What the values were multiplied by.
     pub fn scale(&self) -> f64 {
         self.context.params().scale_at(self.shape.height)
+    }
+}
+
+impl Drop for Plaintext {
+    fn drop(&mut self) {
+        self.poly.zeroize();
     }
 }
 

@@ -24,7 +24,10 @@ pub enum Backend {
 impl Backend {
     /// The back ends that this CPU can run, slowest first.
     pub fn available() -> Vec<Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512NoIfma, Self::Avx512].into_iter().filter(|backend| backend.is_available()).collect()
+        [Self::Portable, Self::Avx2, Self::Avx512NoIfma, Self::Avx512]
+            .into_iter()
+            .filter(|backend| backend.is_available())
+            .collect()
     }
 
     /// The back end that the variable `CKKS_BACKEND` names, or else the fastest.

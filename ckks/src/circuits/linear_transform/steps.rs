@@ -21,7 +21,7 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
-    /// The cheapest split of `offsets`.
+    /// The cheapest split of `offsets`. Stored keys were made for this choice, so a later one must also take those.
     pub fn new(offsets: &[isize], slots: usize) -> Self {
         let slots = slots as isize;
         let stride = 1 << offsets.iter().fold(slots, |bits, offset| bits | offset).trailing_zeros();

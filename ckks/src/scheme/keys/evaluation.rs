@@ -132,3 +132,45 @@ impl fmt::Debug for EvaluationKeys {
         fields.field("key_id", &format_args!("{}", self.key_id)).field("keys", &self.keys.len()).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::scheme::log2_product;
+    use crate::{KeyPlan, Params};
+
+    /// The limits at N = 2¹⁶ and 128 bits: for a secret of weight 32, and for a dense one.
+    #[test]
+    fn each_key_has_a_modulus_that_its_secret_can_protect() {
+        for preset in ["paper", "precise"] {
+            let params = Params::preset(preset).unwrap();
+            for spec in crate::keygen::key_specs(&params, &KeyPlan::new().bootstrap(256).bootstrap(32_768)).unwrap() {
+                let special = &params.special_primes()[..spec.gadget(&params).special_primes];
+                let bits = log2_product(params.primes_at(spec.height)) + log2_product(special);
+                assert!(bits <= if spec.purpose == Purpose::ToSparse { 342.0 } else { 1747.0 }, "{spec:?}: {bits}");
+            }
+        }
+    }
+
+    /// Only a sample that is under a secret can be stripped of its mask by that secret.
+    #[test]
+    fn only_the_key_to_the_sparse_secret_is_not_under_the_dense_one() {
+        let context = Context::new(Params::preset("insecure-toy").unwrap()).unwrap();
+        let mut rng = rand_chacha::ChaCha20Rng::seed_from_u64(1);
+        let secret = SecretKey::generate(&context, &mut rng);
+        let mut seeds = std::collections::HashSet::new();
+        for key in secret.evaluation_keys(&KeyPlan::new().bootstrap(4), &mut rng).unwrap().keys.iter() {
+            let map = context.automorphism(key.spec.purpose.galois(context.params()).unwrap_or(1));
+            for sample in &key.samples {
+                // Modulo a prime of P there is no message, and b + a·s is the bare noise.
+                let [b, a] = [&sample.b, &sample.a].map(|part| part.limbs.last().unwrap().permuted(None, &map));
+                let noise: Poly = Poly::new(vec![Limb::product(Some(b), &a, secret.poly.limb(&a.prime))]);
+                let variance = noise.into_coefficients().to_floats().iter().map(|e| e * e).sum::<f64>() / 2048.0;
+                assert_eq!((9.0..11.5).contains(&variance), key.spec.purpose != Purpose::ToSparse, "{:?}", key.spec);
+                assert!(seeds.insert(sample.seed));
+            }
+        }
+    }
+}

@@ -11,6 +11,7 @@ use super::{KeySample, PublicKey};
 use crate::Result;
 use crate::ring::sample::{self, Small};
 use crate::ring::{Limb, Poly, Ring};
+use crate::scheme::embedding::real_parts;
 use crate::scheme::{Ciphertext, Context, Encoding, KeyId, Plaintext};
 
 /// A polynomial s with coefficients −1, 0 and 1. It is wiped when dropped, and never printed.
@@ -73,8 +74,12 @@ impl SecretKey {
     ///
     /// The low bits are noise, and to someone who saw the ciphertext they give away the key (Li and Micciancio, 2021).
     /// Round them away before the values go to anyone else.
+    ///
+    /// Values that have outgrown [`Params::max_value`](crate::Params::max_value) at the last levels wrap round the
+    /// modulus. That is [`Error::Overflow`](crate::Error::Overflow) when many coefficients wrap. With a constant
+    /// vector, or only a few slots, it cannot be told from a right result.
     pub fn decrypt(&self, ciphertext: &Ciphertext) -> Result<Vec<f64>> {
-        Ok(self.decrypt_complex(ciphertext)?.iter().map(|value| value.re).collect())
+        self.decrypt_complex(ciphertext).map(real_parts)
     }
 
     /// All slots. The warning of [`Self::decrypt`] holds here too.

@@ -20,6 +20,9 @@ pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};
 
 use crate::{Error, Result};
 
+/// The highest chance of a failed bootstrap that passes as secure. The presets are under 2⁻¹²⁸.
+const LOG2_MOST_FAILURE: f64 = -32.0;
+
 /// Checked parameters: the ring, the primes and the scale of each level. Cheap to clone.
 ///
 /// A *level* counts the products that a ciphertext can still go through. Bootstrapping keeps a few more primes under
@@ -59,12 +62,19 @@ impl Params {
         if name.starts_with("insecure") { Self::new_insecure(spec) } else { Self::new(spec) }
     }
 
-    /// Checks `spec`, and refuses it unless the published tables show it secure.
+    /// Checks `spec`, and refuses it unless the published tables show it secure and its bootstrap all but never fails.
     pub fn new(spec: ParamsSpec) -> Result<Self> {
         let params = Self::new_insecure(spec)?;
-        match params.security() {
-            Security::Secure { .. } => Ok(params),
-            weak => Err(Error::Insecure(weak)),
+        match (params.security(), params.log2_bootstrap_failure(params.slots())) {
+            // A failure gives wrong values with no error, and to one who sees them it tells about the secret.
+            (Security::Secure { .. }, Some(failure)) if failure > LOG2_MOST_FAILURE => {
+                Err(Error::InvalidParams(format!(
+                    "a bootstrap would fail with probability 2^{failure:.0}, above 2^{LOG2_MOST_FAILURE}; \
+                 raise `range`, or ask for insecure parameters"
+                )))
+            }
+            (Security::Secure { .. }, _) => Ok(params),
+            (weak, _) => Err(Error::Insecure(weak)),
         }
     }
 
@@ -254,6 +264,8 @@ impl Params {
     }
 
     /// The cheapest shape for a key that serves up to `height`. A low key does better with only a part of P.
+    ///
+    /// Stored keys are read by this choice, so it can only change along with the file format.
     pub(crate) fn gadget(&self, height: usize) -> Gadget {
         let (q, p) = (self.primes_at(height), &self.0.p);
         let whole = Gadget::new(q, self.0.digit_bits, p.len());
@@ -273,8 +285,9 @@ impl Checked {
             let (first, range) = (spec.slots_to_coefficients.len(), spec.range as usize);
             [first, spec.sparse_weight, range, spec.degree, spec.double_angles].map(|field| field as u64).to_vec()
         });
+        let digits = Gadget::new(&self.q, self.digit_bits, 0).digits.iter().map(|digit| digit.end as u64).collect();
         let mut hasher = blake3::Hasher::new_derive_key("lffr-ckks parameters");
-        for list in [&sizes, &counts, &self.q, &self.p, &bootstrap] {
+        for list in [&sizes, &counts, &self.q, &self.p, &digits, &bootstrap] {
             for word in std::iter::once(&(list.len() as u64)).chain(list) {
                 hasher.update(&word.to_le_bytes());
             }

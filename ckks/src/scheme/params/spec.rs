@@ -1,5 +1,7 @@
 //! Parameters as a person writes them, before any check.
 
+use std::f64::consts::TAU;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
@@ -153,7 +155,15 @@ impl ParamsSpec {
         within("sparse_weight", bootstrap.sparse_weight, 2, 512)?;
         within("range", bootstrap.range, 2, 256)?;
         within("degree", bootstrap.degree, 4, 510)?;
-        within("double_angles", bootstrap.double_angles, 0, 6)
+        within("double_angles", bootstrap.double_angles, 0, 6)?;
+        // The message is about 2⁻⁸ of the cosine's height, so a larger error would leave it under eight bits.
+        if bootstrap.cosine_variance() > (-32f64).exp2() {
+            return Err(Error::InvalidParams(format!(
+                "degree {} cannot follow the cosine over a range of {}; raise `degree` or `double_angles`",
+                bootstrap.degree, bootstrap.range
+            )));
+        }
+        Ok(())
     }
 
     /// The bits of the base and of each level, bottom first.
@@ -197,5 +207,19 @@ impl BootstrapSpec {
     /// The levels that the modular reduction takes.
     pub fn reduction_levels(&self) -> usize {
         (self.degree + 1).next_power_of_two().ilog2() as usize + self.double_angles
+    }
+
+    /// The mean square of the polynomial's distance from the cosine, after the double angles.
+    pub(crate) fn cosine_variance(&self) -> f64 {
+        let doublings = f64::from(1 << self.double_angles);
+        // The first Chebyshev coefficient that is left out is 2·Jₙ(angle). Debye's formula gives that Bessel function.
+        let (n, angle) = ((self.degree / 2 * 2 + 2) as f64, TAU * (f64::from(self.range) + 0.25) / doublings);
+        if n <= angle {
+            return 1.0;
+        }
+        let alpha = (n / angle).acosh();
+        let bessel = (n * (alpha.tanh() - alpha)).exp() / (TAU * n * alpha.tanh()).sqrt();
+        // Each double angle multiplies the mean square of an error by 8.
+        2.0 * bessel.powi(2) * doublings.powi(3)
     }
 }
