@@ -88,6 +88,24 @@ fn the_files_of_format_1_still_open() {
 }
 
 #[test]
+fn stored_keys_bootstrap_and_hoist() {
+    let (context, mut rng) =
+        (Context::new(Params::preset("insecure-toy").unwrap()).unwrap(), ChaCha20Rng::seed_from_u64(5));
+    let secret = SecretKey::generate(&context, &mut rng);
+    let plan = KeyPlan::empty().bootstrap(4).rotations([1]).rotations_at(2, [2]);
+    let file = bytes(&secret.evaluation_keys(&plan, &mut rng).unwrap());
+    let keys = EvaluationKeys::read_from(&file[..], &context).unwrap();
+    assert!(bytes(&keys) == file);
+
+    let (eval, plaintext) =
+        (Evaluator::new(&keys), Plaintext::encode(&context, &VALUES, Encoding::new().slots(4)).unwrap());
+    let x = eval.bootstrap(&secret.encrypt_plaintext(&plaintext, &mut rng).unwrap(), 2.0).unwrap();
+    for (step, rotated) in (1..).zip(eval.rotations(&eval.lower(&x, 2).unwrap(), &[1, 2]).unwrap()) {
+        assert!((secret.decrypt(&rotated).unwrap()[0] - VALUES[step]).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn a_cut_or_a_flipped_bit_is_always_an_error() {
     let (context, mut rng) = (context(Backend::Portable), ChaCha20Rng::seed_from_u64(2));
     let whole = files(&context);

@@ -114,6 +114,22 @@ impl Gadget {
     fn numbers(&self) -> impl Iterator<Item = usize> {
         [self.special_primes, self.digits.len()].into_iter().chain(self.digits.iter().map(|digit| digit.end))
     }
+
+    /// Any cut into digits is taken as it stands, so that keys outlive a change in how the best cut is chosen.
+    fn decode(source: &mut Source<'_>, params: &Params, spec: KeySpec) -> Result<Self> {
+        let primes = params.primes_at(spec.height).len();
+        let special_primes = source.number("a key's count of special primes", params.special_primes().len())?;
+        let most_digits = if spec.purpose == Purpose::FromSparse { 1 } else { primes };
+        let (mut digits, mut start) = (Vec::new(), 0);
+        for _ in 0..source.number("a key's count of digits", most_digits)? {
+            let end = source.number("the end of a digit", primes)?;
+            digits.push(std::mem::replace(&mut start, end)..end);
+        }
+        if special_primes == 0 || start != primes || digits.iter().any(|digit| digit.is_empty()) {
+            return Err(malformed("a key's digits do not cover its primes"));
+        }
+        Ok(Self { digits, special_primes })
+    }
 }
 
 impl SwitchingKey {
@@ -124,15 +140,18 @@ impl SwitchingKey {
 
     fn decode(source: &mut Source<'_>, context: &Context) -> Result<Self> {
         let spec = KeySpec::decode(source, context.params())?;
-        let (gadget, ring) = (spec.gadget(context.params()), Self::ring(context, spec));
-        for expected in gadget.numbers() {
-            if source.number("the size of a digit", usize::MAX)? != expected {
-                return Err(malformed("a key's digits are not those of its parameters"));
-            }
-        }
+        let gadget = Gadget::decode(source, context.params(), spec)?;
+        let ring = context.extended_ring(spec.height, gadget.special_primes);
         let samples = gadget.digits.iter().map(|_| KeySample::decode(source, &ring)).collect::<Result<_>>()?;
         Ok(Self { spec, gadget, samples })
     }
+}
+
+/// Whether one decomposition serves all rotations of a group, as hoisting assumes.
+fn share_digits(group: &[SwitchingKey]) -> bool {
+    let mut rotations = group.iter().filter(|key| matches!(key.spec.purpose, Purpose::Rotation(_)));
+    let Some(highest) = rotations.clone().max_by_key(|key| key.spec.height) else { return true };
+    rotations.all(|key| key.gadget.digits.last().is_some_and(|last| key.gadget == highest.gadget.truncated(last.end)))
 }
 
 impl Stored for EvaluationKeys {}
@@ -159,6 +178,9 @@ impl Codec for EvaluationKeys {
         let specs = Vec::from_iter(keys.iter().map(|key| key.spec));
         if KeySpec::unite(specs.clone()) != specs {
             return Err(malformed("its keys are repeated or out of order"));
+        }
+        if !keys.chunk_by(|a, b| a.spec.gadget_height == b.spec.gadget_height).all(share_digits) {
+            return Err(malformed("keys that should share their digits do not"));
         }
         Ok(Self { context: context.clone(), key_id: header.required_key_id()?, keys: keys.into() })
     }

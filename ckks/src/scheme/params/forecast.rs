@@ -6,7 +6,7 @@ use super::{Gadget, Params, log2_product};
 /// Forecasts of precision, size and time, from [`Params::forecast`].
 ///
 /// A precision is −log₂ of the mean absolute error on values that are uniform in [-1, 1] and fill all slots. The worst
-/// slot has about four bits fewer. A size is that of the item in a file, without the file's header of about a KiB.
+/// slot has three to four bits fewer. A size is that of the item in a file, without the file's header of about a KiB.
 ///
 /// ```
 /// let params = ckks::Params::preset("n14")?;
