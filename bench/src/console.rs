@@ -60,6 +60,11 @@ pub fn columns<const WIDTH: usize>(rows: impl IntoIterator<Item = [String; WIDTH
     rows.iter().map(line).collect()
 }
 
+/// "1 digit", "2 digits".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A size in the binary unit that suits it.
 pub fn size(bytes: u64) -> String {
     let power = (bytes.max(1).ilog2() / 10).min(4);

@@ -10,7 +10,7 @@ use std::num::NonZeroU16;
 use anyhow::{Context, Result};
 use ckks::Params;
 
-use crate::console::{self, columns, duration, size};
+use crate::console::{self, columns, counted, duration, size};
 pub use operation::{Measurement, Operation};
 use workbench::Workbench;
 
@@ -73,7 +73,13 @@ fn table(params: &Params, results: &BTreeMap<Operation, Measurement>) -> String 
     };
     let head = ["op", "median", "spread", "precision", "worst slot", "levels left", "keys", "set-up"].map(String::from);
     let title = results.values().next().map(|Measurement { slots, backend, threads, .. }| {
-        format!("{}, {}: {slots} slots, {backend}, {threads} thread(s)", params.name(), params.security())
+        format!(
+            "{}, {}: {}, {backend}, {}",
+            params.name(),
+            params.security(),
+            counted(*slots, "slot"),
+            counted(*threads, "thread")
+        )
     });
     let peak = results.values().filter_map(|result| result.peak_bytes).max();
     let peak = peak.map(|bytes| format!("\npeak memory: {}", size(bytes))).unwrap_or_default();

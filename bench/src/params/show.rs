@@ -6,7 +6,7 @@ use anyhow::Result;
 use ckks::{KeyPlan, Params, Security};
 use serde::Serialize;
 
-use crate::console::{columns, size};
+use crate::console::{columns, counted, size};
 
 const DENSE_SOURCE: &str = "Bossuat et al., Security Guidelines for Implementing Homomorphic Encryption (2024)";
 const SPARSE_SOURCE: &str = "jdumezy/rlwe-params, commit 26ca788, for the sparse secret";
@@ -114,7 +114,10 @@ impl Summary {
         let mut facts = vec![
             ("name", self.name.clone()),
             ("ring", format!("N = 2^{log_n}, {slots} slots")),
-            ("modulus", format!("logQ = {log_q:.1}, logQP = {log_qp:.1}, key switching in {digits} digit(s)")),
+            (
+                "modulus",
+                format!("logQ = {log_q:.1}, logQP = {log_qp:.1}, key switching in {}", counted(*digits, "digit")),
+            ),
             ("levels", format!("{levels} at scale 2^{scale_bits}, for values up to {max_value:.1e}")),
             ("security", self.security.clone() + &margin.unwrap_or_default()),
         ];
@@ -132,7 +135,7 @@ impl Summary {
         let row = |name: &str, bits: f64, bytes, of| {
             [name.into(), format!("{bits:.1} bits"), format!("{} {of}", size(bytes))]
         };
-        let all_levels = format!("{} products", self.levels);
+        let all_levels = counted(self.levels, "product");
         let mut rows = vec![
             ["forecast", "precision", "size in a file"].map(String::from),
             row("encrypt", forecast.encrypt_precision_bits, forecast.ciphertext_bytes, "ciphertext"),

@@ -8,6 +8,7 @@ use ckks::{Backend, BootstrapSpec, ParamsSpec};
 use itertools::{Itertools, iproduct};
 use serde::{Deserialize, Serialize};
 
+use crate::console::counted;
 use crate::measure::Operation;
 
 const MOST_POINTS: usize = 100_000;
@@ -147,13 +148,13 @@ impl Point {
 
     /// The point in one line.
     pub fn label(&self) -> String {
-        let ParamsSpec { log_n, levels, scale_bits, digits, .. } = self.params;
+        let ParamsSpec { log_n, base_bits, levels, scale_bits, digits, .. } = self.params;
         let parts = [
-            Some(format!("logN {log_n}, {levels} × {scale_bits} bits")),
-            digits.map(|digits| format!("{digits} digit(s)")),
+            Some(format!("logN {log_n}, {base_bits} + {levels} × {scale_bits} bits")),
+            digits.map(|digits| counted(digits, "digit")),
             self.layout().map(|layout| format!("bootstrap {layout}")),
-            self.slots.map(|slots| format!("{slots} slots")),
-            Some(format!("{}, {} thread(s)", self.backend, self.threads)),
+            self.slots.map(|slots| counted(slots, "slot")),
+            Some(format!("{}, {}", self.backend, counted(self.threads.get().into(), "thread"))),
         ];
         parts.into_iter().flatten().join(", ")
     }

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 
-use crate::console::{self, duration};
+use crate::console::{self, counted, duration};
 use crate::machine::Machine;
 use grid::Grid;
 use ranks::{Work, Workers};
@@ -45,7 +45,7 @@ impl Args {
         let (folder, machine) = (Folder::open(&self.out)?, Machine::this());
         let mut done: HashMap<String, Record> =
             points.iter().filter_map(|point| Some((point.id(), folder.measured(point, &machine)?))).collect();
-        console::notice(format!("{} point(s), of which {} are done", points.len(), done.len()));
+        console::notice(format!("{} of {} measured before", done.len(), counted(points.len(), "point")));
 
         let left = points.iter().filter(|point| !done.contains_key(&point.id())).cloned().collect();
         workers(Work { points: left, max_bytes: grid.max_bytes() }, &mut |record| {

@@ -7,7 +7,7 @@ use lffr_report::{Axis, Chart, Page, Series};
 
 use super::record::{Record, Status};
 use super::rows::Row;
-use crate::console::{duration, size};
+use crate::console::{counted, duration, size};
 use crate::machine::Machine;
 
 const EXPLANATION: &str = "Time is the median after a warm-up. Precision is −log₂ of the mean error on values in [-1, 1]. \
@@ -42,7 +42,7 @@ pub fn page(grid: &Path, records: &[Record], rows: &[Row<'_>]) -> String {
     }
     let machines = records.iter().map(|record| &record.machine).sorted().dedup_with_count();
     let machines = machines.map(|(count, Machine { host, cpu, compiler, commit })| {
-        format!("{count} point(s) on {host}: {cpu}; {compiler}; commit {commit}")
+        format!("{} on {host}: {cpu}; {compiler}; commit {commit}", counted(count, "point"))
     });
     page.heading("Measured on").list(&machines.collect_vec()).html()
 }
@@ -59,9 +59,11 @@ fn chart(title: &str, rows: &[&Row<'_>]) -> Chart {
     let chart = chart.with(Series::guide("", best.0.clone()));
     let others = chosen(|row| !row.best && row.status != Status::Insecure);
     let kinds =
-        [("best trade-offs", best), ("others", others), ("insecure", chosen(|row| row.status == Status::Insecure))];
-    let kinds = kinds.into_iter().filter(|(_, (places, _))| !places.is_empty());
-    kinds.fold(chart, |chart, (name, (places, labels))| chart.with(Series::points(name, places).notes(labels)))
+        [("best trade-offs", best), ("insecure", chosen(|row| row.status == Status::Insecure)), ("others", others)];
+    // An empty series keeps its turn among the colours, and is left out of the legend.
+    kinds.into_iter().fold(chart, |chart, (name, (places, labels))| {
+        chart.with(Series::points(if places.is_empty() { "" } else { name }, places).notes(labels))
+    })
 }
 
 fn table(rows: &[&Row<'_>]) -> Vec<Vec<String>> {
