@@ -19,7 +19,7 @@ Examples:
   ckks-lab measure mine.toml --ops mul,rotate
   ckks-lab sweep bench/grids/leveled.toml --out leveled
 
-CKKS_BACKEND=portable|avx2|avx512 forces a back end.";
+CKKS_BACKEND=portable|avx2|avx512-no-ifma|avx512 forces a back end.";
 
 /// Measure and choose CKKS parameters.
 #[derive(Parser)]

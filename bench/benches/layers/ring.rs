@@ -13,8 +13,6 @@ use crate::scalar_ntt::ScalarNtt;
 use crate::{group, rng};
 
 const LOG_N: u32 = 16;
-/// On a vector back end, the size of a prime decides how its limb is stored.
-const LANES: [(u32, &str); 3] = [(30, "30-bit-in-u32-lanes"), (50, "50-bit-in-f64-lanes"), (60, "60-bit-in-u64")];
 
 fn primes(bits: u32, log_n: u32, count: usize) -> Vec<u64> {
     ntt_primes_below(1 << bits, log_n).take(count).collect()
@@ -30,12 +28,17 @@ fn random<Form>(primes: &[u64], log_n: u32, backend: Backend) -> Poly<Form> {
     Ring::new(log_n, primes, backend).unwrap().poly_from_residues(&limbs).unwrap()
 }
 
-/// Each back end with each size of prime, and the id of that pair.
+/// Each back end with each size of prime, which decide how a limb is stored, and the id of that pair.
 fn storages() -> impl Iterator<Item = (Backend, u32, String)> {
     Backend::available().into_iter().flat_map(|backend| {
-        LANES.map(|(bits, lanes)| match backend {
-            Backend::Portable => (backend, bits, format!("{backend}/{bits}-bit-in-u64")),
-            _ => (backend, bits, format!("{backend}/{lanes}")),
+        [30, 50, 60].map(|bits| {
+            let lanes = match (backend, bits) {
+                (Backend::Portable, _) | (_, 60) => "scalar",
+                (_, 30) => "u32-lanes",
+                (Backend::Avx2 | Backend::Avx512NoIfma, _) => "f64-lanes",
+                _ => "ifma-or-f64-lanes",
+            };
+            (backend, bits, format!("{backend}/{bits}-bit/{lanes}"))
         })
     })
 }
@@ -77,7 +80,7 @@ fn yardstick(criterion: &mut Criterion) {
     for log_n in [12, 14, LOG_N] {
         let prime = primes(50, log_n, 1)[0];
         let plan = LazyCell::new(|| ScalarNtt::new(log_n, prime));
-        let id = format!("scalar-yardstick/50-bit-in-u64/logN={log_n}");
+        let id = format!("yardstick/50-bit/scalar/logN={log_n}");
         group.throughput(payload(50, log_n)).bench_function(id, |bencher| {
             let mut values = residues(prime, log_n);
             plan.check(&values);

@@ -61,8 +61,12 @@ impl<'a> Row<'a> {
             bootstrap: point.layout(),
             slots: result.map(|result| result.slots).or(point.slots),
             threads: point.threads.get(),
-            // The one text that comes from the grid. A name is only letters and digits; more could be a cell's formula.
-            backend: point.backend.replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
+            // The one text that comes from the grid. A spreadsheet must not take it for a formula.
+            backend: point
+                .backend
+                .replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_")
+                .trim_start_matches('-')
+                .into(),
             log_q: record.log_q,
             log_qp: record.log_qp,
             security_bits: record.security_bits,

@@ -264,8 +264,6 @@ impl Params {
     }
 
     /// The cheapest shape for a key that serves up to `height`. A low key does better with only a part of P.
-    ///
-    /// Stored keys are read by this choice, so it can only change along with the file format.
     pub(crate) fn gadget(&self, height: usize) -> Gadget {
         let (q, p) = (self.primes_at(height), &self.0.p);
         let whole = Gadget::new(q, self.0.digit_bits, p.len());
