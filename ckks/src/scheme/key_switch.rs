@@ -5,6 +5,7 @@
 //!
 //! The digits serve any number of keys (hoisting), and sums can be added up before they are divided (double hoisting).
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -38,9 +39,12 @@ impl<'a> Digits<'a> {
     pub fn new(context: &Context, source: &'a Poly, height: usize, gadget: &Gadget) -> Self {
         let primes = context.extended_ring(height, gadget.special_primes).primes;
         let mut raised: Vec<_> = primes.iter().map(|prime| (prime.clone(), Vec::new())).collect();
-        for digit in gadget.truncated(source.limbs.len()).digits {
+        let digits = gadget.truncated(source.limbs.len()).digits;
+        let raise = |digit: &Range<usize>| {
             let others = [&primes[..digit.start], &primes[digit.end..]].concat();
-            let mut limbs = convert_to_coefficients(&source.limbs[digit.clone()], &others).into_iter();
+            convert_to_coefficients(&source.limbs[digit.clone()], &others).into_iter()
+        };
+        for (digit, mut limbs) in digits.iter().zip(digits.par_iter().map(raise).collect::<Vec<_>>()) {
             for (index, (_, column)) in raised.iter_mut().enumerate() {
                 column.push(if digit.contains(&index) { None } else { limbs.next() });
             }
@@ -104,6 +108,7 @@ impl Context {
     /// Divides both parts by their last `special` primes, and by any others above `height`, with one rounding.
     pub(crate) fn divide_pairs(&self, pairs: Vec<Pair>, height: usize, special: usize) -> [Poly; 2] {
         let keep = self.params().primes_at(height).len();
-        split_pairs(pairs).map(|limbs| Poly::new(divide(limbs, keep, special)))
+        let ([c0, c1], divided) = (split_pairs(pairs), |limbs| Poly::new(divide(limbs, keep, special)));
+        rayon::join(|| divided(c0), || divided(c1)).into()
     }
 }
