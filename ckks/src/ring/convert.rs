@@ -53,7 +53,8 @@ fn recombine(y: &[Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) ->
 /// The coefficients modulo `targets` of the polynomial nearest to zero that has the NTT `limbs`.
 pub(crate) fn convert_to_coefficients(limbs: &[Limb], targets: &[Prime]) -> Vec<Limb> {
     let primes = primes_of(limbs);
-    let y: Vec<Limb> = limbs.par_iter().map(|limb| limb.inverted(inverse_cofactor(&primes, &limb.prime))).collect();
+    let y: Vec<Limb> =
+        limbs.par_iter().with_max_len(1).map(|limb| limb.inverted(inverse_cofactor(&primes, &limb.prime))).collect();
     recombine(&y, targets, |_| 1)
 }
 
@@ -65,7 +66,7 @@ pub(crate) fn divide(mut limbs: Vec<Limb>, keep: usize, special: usize) -> Vec<L
     let mut dropped = limbs.split_off(keep);
     let divisor = primes_of(&dropped);
     let (ordinary, special) = divisor.split_at(divisor.len() - special);
-    dropped.par_iter_mut().enumerate().for_each(|(index, limb)| {
+    dropped.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, limb)| {
         let to_numerator = if index < ordinary.len() { limb.prime.product(special.iter().copied()) } else { 1 };
         limb.inverse(limb.prime.mul(inverse_cofactor(&divisor, &limb.prime), to_numerator));
     });
@@ -73,7 +74,7 @@ pub(crate) fn divide(mut limbs: Vec<Limb>, keep: usize, special: usize) -> Vec<L
     let targets: Vec<Prime> = limbs.iter().map(|limb| limb.prime.clone()).collect();
     let corrections = recombine(&dropped, &targets, |modulus| modulus.sub(0, over(&divisor, modulus)));
     drop(dropped);
-    let corrected = corrections.into_par_iter().zip(limbs).map(|(mut correction, limb)| {
+    let corrected = corrections.into_par_iter().zip(limbs).with_max_len(1).map(|(mut correction, limb)| {
         correction.forward();
         if ordinary.is_empty() {
             correction.add(&limb);

@@ -63,21 +63,24 @@ pub(super) fn weighted_sums(
     }
     let most_lines = kinds.iter().map(|kind| kind.parts.len() * tile / kind.like.kernels.per_line()).max();
     let scratch = || (vec![vec![0; tile]; bits.len()], Buffer::new(most_lines.unwrap_or(1).next_power_of_two()));
-    tasks.into_par_iter().enumerate().for_each_init(scratch, |(numbers, buffer), (index, mut outputs)| {
-        for offset in (0..task).step_by(tile) {
-            fill(index * task + offset, numbers);
-            for kind in &kinds {
-                let per_line = kind.like.kernels.per_line();
-                for (row, &(number, shift)) in buffer.chunks_mut(tile / per_line).zip(&kind.parts) {
-                    kind.like.kernels.split(row, &numbers[number], shift);
-                }
-                let rows: Vec<&[Line]> = buffer.chunks(tile / per_line).take(kind.parts.len()).collect();
-                for (place, scalars) in &kind.targets {
-                    let out = &mut outputs[*place][offset / per_line..][..tile / per_line];
-                    targets[*place].kernels.combine(out, &rows, scalars, false);
+    tasks.into_par_iter().with_max_len(1).enumerate().for_each_init(
+        scratch,
+        |(numbers, buffer), (index, mut outputs)| {
+            for offset in (0..task).step_by(tile) {
+                fill(index * task + offset, numbers);
+                for kind in &kinds {
+                    let per_line = kind.like.kernels.per_line();
+                    for (row, &(number, shift)) in buffer.chunks_mut(tile / per_line).zip(&kind.parts) {
+                        kind.like.kernels.split(row, &numbers[number], shift);
+                    }
+                    let rows: Vec<&[Line]> = buffer.chunks(tile / per_line).take(kind.parts.len()).collect();
+                    for (place, scalars) in &kind.targets {
+                        let out = &mut outputs[*place][offset / per_line..][..tile / per_line];
+                        targets[*place].kernels.combine(out, &rows, scalars, false);
+                    }
                 }
             }
-        }
-    });
+        },
+    );
     limbs
 }

@@ -151,7 +151,11 @@ impl Evaluator {
         let mut quadratic = quadratic.map_or(Vec::new(), |poly| poly.limbs).into_iter();
         let primes = self.context().ring_at(shape.height).primes;
         let starts: Vec<_> = primes.iter().map(|prime| (prime, linear.next(), quadratic.next())).collect();
-        let sums = starts.into_par_iter().enumerate().map(|(i, (prime, d01, d2))| aligned.add_limbs(i, prime, d01, d2));
+        let sums = starts
+            .into_par_iter()
+            .with_max_len(2)
+            .enumerate()
+            .map(|(i, (prime, d01, d2))| aligned.add_limbs(i, prime, d01, d2));
         let (linear, quadratic): (Vec<Pair>, Vec<Option<Limb>>) = sums.unzip();
         let quadratic = quadratic.into_iter().collect::<Option<_>>().map(Poly::new);
         Ok(ProductSum { context: self.context().clone(), key_id: self.keys.key_id, shape, linear, quadratic })

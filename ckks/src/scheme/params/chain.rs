@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::ring::{is_prime, ntt_primes_below};
-use crate::simd::{FLOAT_BITS, Modulus};
+use crate::simd::{FLOAT_BITS, Modulus, NARROW_BITS};
 use crate::{Error, Result};
 
 /// log₂ of a product of primes.
@@ -25,7 +25,19 @@ impl PrimeSupply {
 
     /// The fewest primes that vector lanes can hold whose product is just under 2^`bits`.
     pub fn take(&mut self, bits: u32) -> Result<Vec<u64>> {
-        let count = bits.div_ceil(FLOAT_BITS);
+        self.take_in_parts(bits, FLOAT_BITS)
+    }
+
+    /// The ways to make a P of just under 2^`bits`: from the fewest primes, or from primes for 32-bit lanes.
+    pub fn special_candidates(&self, bits: u32) -> Result<Vec<Vec<u64>>> {
+        // Many small primes each fall a little short of their size, which can add up to whole bits.
+        let narrow = (bits..).map_while(|nominal| self.clone().take_in_parts(nominal, NARROW_BITS).ok());
+        let narrow = narrow.take_while(|primes| log2_product(primes) <= f64::from(bits)).last();
+        Ok(std::iter::once(self.clone().take(bits)?).chain(narrow).collect())
+    }
+
+    fn take_in_parts(&mut self, bits: u32, part_bits: u32) -> Result<Vec<u64>> {
+        let count = bits.div_ceil(part_bits);
         (0..count).map(|index| self.take_one((bits + index) / count)).collect()
     }
 

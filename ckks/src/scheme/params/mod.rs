@@ -306,9 +306,12 @@ fn special_primes(spec: &ParamsSpec, q: &[u64], supply: PrimeSupply) -> Result<(
         }
         return Ok((given.p.clone(), if spec.digits.is_some() { needs } else { needs.max(has - MARGIN_BITS) }));
     }
+    let cost = |(p, bits): &(Vec<u64>, f64)| Gadget::new(q, *bits, p.len()).cost(q, p);
+    let cheapest = |candidates: Vec<(Vec<u64>, f64)>| candidates.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
     let with_digits = |digits| {
         let bits = gadget::digit_bits(q, digits);
-        Ok((supply.clone().take((bits + MARGIN_BITS) as u32)?, bits))
+        let candidates = supply.special_candidates((bits + MARGIN_BITS) as u32)?;
+        Ok(cheapest(candidates.into_iter().map(|p| (p, bits)).collect()).expect("there is a candidate"))
     };
     if let Some(digits) = spec.digits {
         return with_digits(digits);
@@ -316,7 +319,5 @@ fn special_primes(spec: &ParamsSpec, q: &[u64], supply: PrimeSupply) -> Result<(
     // Of the secure digit counts, the fastest. If none is secure, the one with the smallest P, for a truthful error.
     let room = Security::dense_limit(spec.log_n, spec.security_bits).map_or(0.0, f64::from) - log2_product(q);
     let secure = (1..=q.len()).filter(|&digits| gadget::digit_bits(q, digits) + MARGIN_BITS <= room);
-    let cost = |(p, bits): &(Vec<u64>, f64)| Gadget::new(q, *bits, p.len()).cost(q, p);
-    let candidates = secure.take(4).map(with_digits).collect::<Result<Vec<_>>>()?;
-    candidates.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map_or_else(|| with_digits(q.len()), Ok)
+    cheapest(secure.take(4).map(with_digits).collect::<Result<_>>()?).map_or_else(|| with_digits(q.len()), Ok)
 }
