@@ -6,6 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use ckks::file::Header;
 use tempfile::TempPath;
 
 use crate::{Error, Result};
@@ -20,7 +21,7 @@ pub(crate) struct OutputFile {
 }
 
 impl OutputFile {
-    /// A file that replaces whatever is at `path`.
+    /// A file that replaces whatever is at `path`, unless that is a secret key.
     pub fn create(path: &Path) -> Result<Self> {
         Self::open(path, false).map_err(|error| Error::io("write", path, &error))
     }
@@ -32,7 +33,8 @@ impl OutputFile {
 
     fn open(path: &Path, secret: bool) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
-        if secret && existing.is_some() {
+        let holds_secret = || Header::load(path).is_ok_and(|header| header.kind().ends_with("/secret-key"));
+        if existing.as_ref().is_some_and(|metadata| secret || metadata.is_file() && holds_secret()) {
             return Err(io::Error::new(io::ErrorKind::AlreadyExists, "it exists, and a secret is never overwritten"));
         }
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {

@@ -107,7 +107,7 @@ impl Args {
                 aligned(&unseen.table(&targets), 1)
             )
         }));
-        if let Some((Encryption { params, backend, refreshes }, _)) = &fit.encrypted {
+        if let Some((Encryption { params, backend, refreshes, .. }, _)) = &fit.encrypted {
             let phases: Vec<String> =
                 seconds.iter().map(|(phase, seconds)| format!("{phase} {seconds:.1} s")).collect();
             let (name, log_n, log_q) = (printable(params.name()), params.log_n(), params.log_q());

@@ -91,7 +91,8 @@ fn coefficients(page: Page, model: &Model) -> Page {
 }
 
 fn encryption(page: Page, fit: &Fit) -> Page {
-    let (Some((Encryption { params, backend, refreshes }, _)), Some(distance)) = (&fit.encrypted, fit.twin_distance())
+    let (Some((Encryption { params, backend, refreshes, .. }, _)), Some(distance)) =
+        (&fit.encrypted, fit.twin_distance())
     else {
         return page.heading("Parameters and security").paragraph("Nothing was encrypted in this run.");
     };

@@ -18,7 +18,9 @@ mod label;
 mod owner;
 mod rows_file;
 mod server;
+mod stopwatch;
 mod together;
+mod workbench;
 
 pub(crate) use cluster::Launch;
 pub(crate) use inspect::{Inspection, inspect};
@@ -27,3 +29,5 @@ pub use key_holder::{Decrypted, KeyHolder};
 pub use owner::Owner;
 pub use server::Server;
 pub(crate) use together::{Encryption, fit};
+#[doc(hidden)]
+pub use workbench::Workbench;

@@ -6,7 +6,7 @@ use ckks::{Evaluator, Params};
 use ndarray::{Array2, ArrayView2};
 use rand::CryptoRng;
 
-use super::{key_holder::Secret, owner::Sealer, rows_file::Kept};
+use super::{key_holder::Secret, owner::Sealer, rows_file::Kept, stopwatch::Stopwatch};
 use crate::{
     Progress, Result,
     encrypted::{Alone, Circuit, Contents, OnDemand, Session, Task, Upload},
@@ -22,6 +22,10 @@ pub(crate) struct Encryption {
     pub params: Params,
     pub backend: String,
     pub refreshes: usize,
+    /// The part of training that the refreshes took.
+    pub refresh_seconds: f64,
+    /// How many the owner sent.
+    pub ciphertexts: usize,
 }
 
 /// Trains on one owner's scaled rows, from `start` or from zero.
@@ -54,16 +58,17 @@ pub(crate) fn fit(
     let sealed = OnDemand(contents, |index| sealer.seal(packer(index), *rng.borrow_mut()));
     let room = Cell::new(circuit.bytes_worth_keeping().max(BYTES_AHEAD));
     let upload = Kept::new(&sealed, &room, context);
-    let ahead =
-        circuit.part_count(contents).min((room.get() / params.forecast().ciphertext_bytes(params.levels())) as usize);
+    let ciphertexts = circuit.part_count(contents);
+    let ahead = ciphertexts.min((room.get() / params.forecast().ciphertext_bytes(params.levels())) as usize);
     progress.phase("encrypt", ahead);
     (0..ahead).try_for_each(|index| upload.part(index).map(|_| progress.step()))?;
 
-    let eval = Evaluator::new(&evaluation_keys);
+    let eval = Stopwatch::new(Evaluator::new(&evaluation_keys));
     let session = Session { task: &task, eval: &eval, uploads: &[&upload], team: &Alone, progress, save: None };
     let trained = session.train(&circuit, None)?;
 
     progress.phase("decrypt", 0);
     let (weights, backend) = (secret.weights(&trained)?, context.backend().to_string());
-    Ok((weights, Encryption { params: params.clone(), backend, refreshes: circuit.refreshes() }))
+    let (refreshes, refresh_seconds) = (circuit.refreshes(), eval.into_seconds());
+    Ok((weights, Encryption { params: params.clone(), backend, refreshes, refresh_seconds, ciphertexts }))
 }

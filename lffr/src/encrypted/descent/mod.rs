@@ -52,6 +52,11 @@ impl Descent {
         Ok(depths.unrefreshed(task.training.iterations))
     }
 
+    /// The step that starts with the most levels, and so takes the longest.
+    pub fn highest_step(&self) -> usize {
+        self.levels.telling_steps().min_by_key(|&step| std::cmp::Reverse(self.levels.before(step))).unwrap_or(0)
+    }
+
     /// The bootstraps of the whole run.
     pub fn refreshes(&self) -> usize {
         self.levels.refreshes() * self.layout.groups()

@@ -9,6 +9,7 @@ use super::{
     gradient::{Block, Gradient, Point},
     parts::Parts,
     step_sizes::StepSizes,
+    update::Position,
 };
 use crate::{
     Result,
@@ -28,6 +29,8 @@ pub(crate) struct Run<'a, E: Bootstrap> {
     pooled_sizes: Option<StepSizes<E::Value>>,
     momenta: Vec<f64>,
 }
+
+type Look<V> = (Option<Position<V>>, V);
 
 /// The rows of one step: batch number `index` of each of `owners`.
 struct Batch {
@@ -74,17 +77,13 @@ impl<'a, E: Bootstrap> Run<'a, E> {
     /// Takes step number `step`, after a refresh if the weights' levels would not last.
     pub fn step(&self, progress: &[E::Value], step: usize) -> Result<Vec<E::Value>> {
         let (descent, eval) = (self.descent, self.eval);
-        let (batch, level) = (&self.batches[step % self.batches.len()], descent.levels.before(step));
-        let sizes = self.step_sizes(batch)?;
+        let sizes = self.step_sizes(step)?;
         let (mut next, mut health) = (Vec::new(), None);
         for group in 0..descent.layout.groups() {
-            let locate = |state| descent.position(eval, descent.at_level(eval, state, level)?);
-            let position = progress.get(group).map(locate).transpose()?;
-            let point = position.as_ref().map_or(Point::Zero(level), |position| Point::At(&position.ahead));
-            let gradient = self.gradient(batch, group, &point)?;
+            let (position, gradient) = self.look(progress.get(group), step, group)?;
             next.push(descent.update(eval, position.as_ref(), &gradient, &sizes, self.momenta[step])?);
             if step + 1 == self.momenta.len() {
-                let terms = descent.health_terms(eval, &gradient, &sizes, batch.rows)?;
+                let terms = descent.health_terms(eval, &gradient, &sizes, self.batch(step).rows)?;
                 health = Some(health.map_or(Ok(terms.clone()), |sum| eval.add(&sum, &terms))?);
             }
         }
@@ -99,7 +98,21 @@ impl<'a, E: Bootstrap> Run<'a, E> {
         Ok(Trained { weights, health })
     }
 
-    fn step_sizes(&self, batch: &Batch) -> Result<StepSizes<E::Value>> {
+    /// Where `state` stands at the level of `step`, and the gradient there. No state stands for zeros.
+    pub fn look(&self, state: Option<&E::Value>, step: usize, group: usize) -> Result<Look<E::Value>> {
+        let (descent, eval, level) = (self.descent, self.eval, self.descent.levels.before(step));
+        let position = state.map(|state| descent.position(eval, descent.at_level(eval, state, level)?)).transpose()?;
+        let point = position.as_ref().map_or(Point::Zero(level), |position| Point::At(&position.ahead));
+        let gradient = self.gradient(self.batch(step), group, &point)?;
+        Ok((position, gradient))
+    }
+
+    fn batch(&self, step: usize) -> &Batch {
+        &self.batches[step % self.batches.len()]
+    }
+
+    pub fn step_sizes(&self, step: usize) -> Result<StepSizes<E::Value>> {
+        let batch = self.batch(step);
         let (upload, parts) = &self.owners[batch.owners.start];
         match &self.pooled_sizes {
             Some(sizes) => Ok(sizes.clone()),

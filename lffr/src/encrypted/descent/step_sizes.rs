@@ -26,7 +26,7 @@ const INVERSE_ERROR: f64 = 1e-3;
 
 /// The step size of each column, as `value` · `unit`.
 #[derive(Clone)]
-pub(super) struct StepSizes<V> {
+pub(crate) struct StepSizes<V> {
     pub value: Arc<V>,
     /// One number for each column of the layout, and zero for its padding.
     pub unit: Vec<f64>,

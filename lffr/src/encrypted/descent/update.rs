@@ -10,7 +10,7 @@ use super::{Descent, step_sizes::StepSizes};
 use crate::{Optimizer, Result, encrypted::sums::sum_periods};
 
 /// A state, and the V that it holds.
-pub(super) struct Position<V> {
+pub(crate) struct Position<V> {
     pub state: V,
     pub ahead: V,
 }
@@ -25,7 +25,7 @@ impl Descent {
     }
 
     /// One sparse bootstrap for the weights and the momentum of a whole group of targets.
-    pub(super) fn refresh<E: Bootstrap>(&self, eval: &E, state: &E::Value) -> Result<E::Value> {
+    pub fn refresh<E: Bootstrap>(&self, eval: &E, state: &E::Value) -> Result<E::Value> {
         // Each slot count has its own keys, so every refresh of a run takes the same.
         let periods = if self.task.training.optimizer == Optimizer::Nag { 2 } else { 1 };
         let fresh = eval.bootstrap(&eval.with_slots(state, periods * self.layout.period())?, self.weight_bound())?;
@@ -37,7 +37,7 @@ impl Descent {
     }
 
     /// With δ = r · B̄⁻¹g: W′ = V − δ and M′ = m · (W′ − W) = m · (M − δ).
-    pub(super) fn update<E: SlotArithmetic>(
+    pub fn update<E: SlotArithmetic>(
         &self,
         eval: &E,
         position: Option<&Position<E::Value>>,

@@ -1,0 +1,79 @@
+//! The stages of one training step, for `cargo bench`. It is no part of the stable interface.
+
+use ckks::{Ciphertext, Evaluator, Params};
+use ndarray::Array2;
+use rand::{CryptoRng, RngExt};
+
+use super::{key_holder::Secret, owner::Sealer};
+use crate::{
+    Algorithm, Optimizer, Result,
+    encrypted::{Alone, Contents, Descent, OnDemand, Task, descent::Run},
+    settings::Settings,
+};
+
+/// A `nag` run on random rows, held at its step with the most levels.
+pub struct Workbench {
+    descent: Descent,
+    eval: Evaluator,
+    contents: Contents,
+    parts: Vec<Ciphertext>,
+    step: usize,
+    gradient: Option<Ciphertext>,
+}
+
+impl Workbench {
+    /// Makes the keys for `steps` steps on a table of this shape, and encrypts it.
+    pub fn new(
+        params: Params,
+        algorithm: Algorithm,
+        (rows, features, targets): (usize, usize, usize),
+        steps: usize,
+        rng: &mut impl CryptoRng,
+    ) -> Result<Self> {
+        let (algorithm, optimizer, iterations) = (Some(algorithm), Some(Optimizer::Nag), Some(steps));
+        let training = Settings { algorithm, optimizer, iterations, ..Settings::default() }.check()?;
+        let (columns, warm_start) = (1 + features, Some(1.0));
+        let task = Task { columns, targets, max_rows: rows, warm_start, pooled: false, scoring: false, training };
+        task.check()?;
+        let descent = Descent::new(&task, &params)?;
+        let (secret, plan) = Secret::generate(&task, Some(params), rng, &())?;
+        let (key, evaluation_keys) = secret.keys_to_hand_out(&plan, rng)?;
+
+        let mut random = |shape| Array2::from_shape_simple_fn(shape, || rng.random::<f64>());
+        let (x, t, start) = (random((rows, columns)), random((rows, targets)), random((columns, targets)));
+        let contents = Contents { rows, summary: false, warm_start: true };
+        let (packer, sealer) =
+            (descent.packer(x.view(), t.view(), contents, Some(start.view())), Sealer { context: secret.context, key });
+        let parts = (0..descent.part_count(contents)).map(|index| sealer.seal(packer(index), rng));
+        let (parts, step) = (parts.collect::<Result<_>>()?, descent.highest_step());
+        let eval = Evaluator::new(&evaluation_keys);
+        let bench = Self { descent: descent.clone(), eval, contents, parts, step, gradient: None };
+        Ok(Self { gradient: Some(bench.gradient()?), ..bench })
+    }
+
+    /// The encrypted gradient of one group of targets.
+    pub fn gradient(&self) -> Result<Ciphertext> {
+        self.running(|run| Ok(run.look(Some(&self.parts[0]), self.step, 0)?.1))
+    }
+
+    /// The product of that gradient and B̄⁻¹.
+    pub fn multiply_by_bound(&self) -> Result<Ciphertext> {
+        let gradient = self.gradient.as_ref().expect("`new` takes the gradient");
+        self.running(|run| self.descent.update(&self.eval, None, gradient, &run.step_sizes(self.step)?, 0.0))
+    }
+
+    /// One refresh of the weights and their momentum. It has keys only if the run needs one.
+    pub fn refresh(&self) -> Result<Ciphertext> {
+        self.descent.refresh(&self.eval, &self.parts[0])
+    }
+
+    /// The whole step, without a refresh.
+    pub fn step(&self) -> Result<Vec<Ciphertext>> {
+        self.running(|run| run.step(&run.start()?, self.step))
+    }
+
+    fn running<T>(&self, work: impl FnOnce(&Run<Evaluator>) -> Result<T>) -> Result<T> {
+        let upload = OnDemand(self.contents, |index: usize| Ok(self.parts[index].clone()));
+        work(&Run::new(&self.descent, &self.eval, &[&upload], &Alone)?)
+    }
+}

@@ -1,0 +1,301 @@
+//! One party at a time: each command is its own process, with only the files that its party would hold.
+
+use std::{fs, thread, time::Duration};
+
+use lffr_tests::{Sandbox, assert_close, numbers};
+
+const NAG: &str = "--optimizer nag --iterations 8";
+
+/// Cuts `all.csv` in file order, at these rows, into `0.csv`, `1.csv` and so on.
+fn cut(sandbox: &Sandbox, cuts: &[usize]) {
+    let text = sandbox.read("all.csv");
+    let lines: Vec<&str> = text.lines().collect();
+    let ends: Vec<usize> = [&[0], cuts, &[lines.len() - 1]].concat();
+    for (owner, ends) in ends.windows(2).enumerate() {
+        sandbox.write(&format!("{owner}.csv"), [&lines[..1], &lines[1 + ends[0]..1 + ends[1]]].concat().join("\n"));
+    }
+}
+
+/// Plans `job.toml` with `arguments`, and makes its keys in `keys`.
+fn agree(sandbox: &Sandbox, arguments: &str) {
+    sandbox.lffr(&format!("plan {arguments} --params insecure-toy --out job.toml")).stdout();
+    sandbox.lffr("keygen job.toml --out keys").stdout();
+}
+
+fn encrypt(sandbox: &Sandbox, arguments: &str) -> lffr_tests::Outcome {
+    sandbox.lffr(&format!("encrypt job.toml {arguments} --key keys/public.key"))
+}
+
+fn train(sandbox: &Sandbox, arguments: &str) -> lffr_tests::Outcome {
+    sandbox.lffr(&format!("train {arguments} --key keys/evaluation.key --out weights.enc"))
+}
+
+fn decrypt(sandbox: &Sandbox, arguments: &str) -> lffr_tests::Outcome {
+    sandbox.lffr(&format!("decrypt job.toml {arguments} --key keys/secret.key"))
+}
+
+/// The error on `all.csv` of the model in `weights.enc`.
+fn decrypted_mse(sandbox: &Sandbox) -> Vec<f64> {
+    decrypt(sandbox, "weights.enc --model model.json").stdout();
+    numbers(&sandbox.lffr("evaluate model.json all.csv --json").json()["mse"])
+}
+
+fn clear_mse(sandbox: &Sandbox, flags: &str) -> Vec<f64> {
+    numbers(&sandbox.lffr(&format!("fit all.csv --clear --json {flags}")).json()["mse"])
+}
+
+#[track_caller]
+fn assert_says(message: &str, words: &[&str]) {
+    assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
+}
+
+#[test]
+fn three_owners_with_their_own_plans_get_the_model_of_the_whole_table() {
+    for (flags, summary, tolerance) in [
+        ("--algorithm normalized --optimizer sfh --iterations 5 --ridge 2", "--summary", 2e-3),
+        ("--algorithm lffr --iterations 3", "", 2e-3),
+        // DOUBLING ("--algorithm linear", "--summary", 1e-4),
+    ] {
+        let (sandbox, flags) = (Sandbox::new(), format!("--targets last:2 {flags}"));
+        cut(sandbox.synth("all.csv", 400, 3, 2), &[7, 290]);
+        for owner in 0..3 {
+            sandbox.lffr(&format!("plan {owner}.csv {flags} --params insecure-toy --out {owner}.toml")).stdout();
+        }
+        sandbox.lffr("plan --merge 0.toml 1.toml 2.toml --out job.toml").stdout();
+        sandbox.lffr("keygen job.toml --out keys").stdout();
+        for (owner, summary) in [(0, summary), (1, ""), (2, summary)] {
+            encrypt(&sandbox, &format!("{owner}.csv {summary} --out {owner}.enc")).stdout();
+        }
+
+        let server = Sandbox::new();
+        fs::create_dir(server.path("keys")).unwrap();
+        for name in ["0.enc", "1.enc", "2.enc", "keys/evaluation.key"] {
+            server.copy(sandbox.path(name), name);
+        }
+        train(&server, "0.enc 1.enc 2.enc").stdout();
+        sandbox.copy(server.path("weights.enc"), "weights.enc");
+        assert_close(&decrypted_mse(&sandbox), &clear_mse(&sandbox, &flags), tolerance, flags);
+    }
+}
+
+#[test]
+fn decrypted_scores_are_the_models_predictions_also_outside_the_ranges() {
+    let sandbox = Sandbox::new();
+    agree(sandbox.synth("all.csv", 60, 3, 3), &format!("all.csv --targets last:3 --algorithm normalized {NAG}"));
+    encrypt(&sandbox, "all.csv --out a.enc").stdout();
+    train(&sandbox, "a.enc").stdout();
+    decrypt(&sandbox, "weights.enc --model model.json").stdout();
+
+    // Two blocks and a bit, with the columns in another order and no targets.
+    let rows = (0..530).map(|row| format!("{},{},{}\n", f64::from(row) / 50.0 - 5.0, row % 7, -(row % 3)));
+    sandbox.write("new.csv", format!("x3,x1,x2\n{}", rows.collect::<String>()));
+    encrypt(&sandbox, "new.csv --features-only --out rows.enc").stdout();
+    sandbox.lffr("score weights.enc rows.enc --key keys/evaluation.key --out scores.enc").stdout();
+    let (scores, predictions) = (decrypt(&sandbox, "scores.enc"), sandbox.lffr("predict model.json new.csv"));
+    assert_eq!(scores.stdout().lines().next(), Some("y1,y2,y3"));
+    assert_eq!(scores.csv().len(), 530);
+    let pairs = scores.csv().concat().into_iter().zip(predictions.csv().concat());
+    assert!(pairs.map(|(score, prediction)| (score - prediction).abs()).fold(0.0, f64::max) < 1e-5);
+
+    sandbox.write("far.csv", "x1,x2,x3\n0,1e9,0\n");
+    assert_says(encrypt(&sandbox, "far.csv --features-only --out far.enc").fails(1), &["`x2`", "times its span"]);
+    assert_says(decrypt(&sandbox, "scores.enc --model m.json").fails(1), &["holds scores, not weights"]);
+}
+
+#[test]
+fn a_warm_start_travels_encrypted() {
+    let sandbox = Sandbox::new();
+    cut(sandbox.synth("all.csv", 90, 2, 1), &[40]);
+    sandbox.lffr("fit all.csv --clear --optimizer sfh --iterations 4 --model old.json").stdout();
+    sandbox.lffr("fit 0.csv --clear --optimizer sfh --model other.json").stdout();
+    agree(&sandbox, "0.csv --optimizer sfh --iterations 3 --warm-start old.json");
+    assert_says(encrypt(&sandbox, "0.csv --warm-start other.json --out 0.enc").fails(1), &["another model"]);
+    encrypt(&sandbox, "0.csv --out 0.enc").stdout();
+    encrypt(&sandbox, "1.csv --warm-start old.json --out 1.enc").stdout();
+    assert_says(train(&sandbox, "0.enc").fails(1), &["none of these files carries it"]);
+    train(&sandbox, "0.enc 1.enc").stdout();
+    assert_close(&decrypted_mse(&sandbox), &clear_mse(&sandbox, "--optimizer sfh --iterations 7"), 2e-3, "4 + 3 steps");
+}
+
+#[test]
+fn a_cell_that_the_job_has_no_place_for_is_named_or_clipped() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.csv", "size,town,price\n1,ash,10\n2,elm,30\n3,oak,20\n4,elm,50\n");
+    agree(&sandbox, &format!("all.csv --categorical town {NAG}"));
+    sandbox.write("big.csv", "price,size,town\n20,2,ash\n30,9,elm\n99,3,oak\n");
+    assert_says(encrypt(&sandbox, "big.csv --out a.enc").fails(1), &["big.csv", "`price`", "99", "`--clip`"]);
+    assert!(!sandbox.path("a.enc").exists());
+    assert_says(&encrypt(&sandbox, "big.csv --clip --out a.enc").err, &["clipped 2 numbers"]);
+    sandbox.write("new.csv", "size,town,price\n1,fir,10\n");
+    assert_says(encrypt(&sandbox, "new.csv --clip --out a.enc").fails(1), &["`town`", "`fir`"]);
+}
+
+#[test]
+fn files_that_do_not_belong_together_are_refused() {
+    let sandbox = Sandbox::new();
+    agree(sandbox.synth("all.csv", 30, 2, 1), &format!("all.csv {NAG} --max-rows 50"));
+    encrypt(&sandbox, "all.csv --out a.enc").stdout();
+    encrypt(&sandbox, "all.csv --out b.enc").stdout();
+    sandbox.copy(sandbox.path("a.enc"), "copy.enc");
+    assert_says(train(&sandbox, "a.enc copy.enc").fails(1), &["a.enc", "copy.enc", "the same file"]);
+    assert_says(train(&sandbox, "a.enc b.enc").fails(1), &["60 rows", "at most 50", "`--max-rows 60`"]);
+
+    sandbox.lffr("keygen job.toml --out other").stdout();
+    sandbox.lffr("encrypt job.toml all.csv --key other/public.key --out other.enc").stdout();
+    assert_says(train(&sandbox, "other.enc").fails(1), &["other.enc", "under key"]);
+    assert_says(train(&sandbox, "keys/public.key").fails(1), &["wrong kind", "a public key, not rows"]);
+    assert_says(train(&sandbox, "all.csv").fails(1), &["all.csv", "not a file of keys or encrypted data"]);
+    assert_says(sandbox.lffr("train a.enc --key keys/secret.key --out w.enc").fails(1), &["a secret key, not"]);
+    assert_says(sandbox.lffr("train a.enc --key keys/evaluation.key --out a.enc").fails(2), &["would replace"]);
+    assert!(!sandbox.path("weights.enc").exists());
+
+    train(&sandbox, "a.enc").stdout();
+    assert_says(sandbox.lffr("decrypt job.toml weights.enc --key other/secret.key").fails(1), &["under key"]);
+    let job = sandbox.read("job.toml");
+    sandbox.write("job.toml", format!("# A comment changes nothing.\n{job}").replace('\n', "\r\n"));
+    assert_eq!(decrypt(&sandbox, "weights.enc").json()["algorithm"], "improved");
+    sandbox.write("job.toml", job.replace("name = \"x2\"", "name = \"x9\""));
+    assert_says(decrypt(&sandbox, "weights.enc").fails(1), &["another job"]);
+    assert_says(encrypt(&sandbox, "all.csv --out c.enc").fails(1), &["another job"]);
+}
+
+#[test]
+fn plans_that_disagree_and_jobs_that_cannot_run_are_refused() {
+    let sandbox = Sandbox::new();
+    let plan = |flags: &str| sandbox.synth("all.csv", 20, 2, 1).lffr(&format!("plan all.csv {flags}"));
+    plan(&format!("{NAG} --params insecure-toy --out a.toml")).stdout();
+    plan(&format!("{NAG} --params insecure-toy --ridge 1 --out b.toml")).stdout();
+    assert_says(sandbox.lffr("plan --merge a.toml b.toml --out c.toml").fails(1), &["b.toml", "`ridge`"]);
+    assert_says(sandbox.lffr("plan --merge a.toml a.toml --ridge 1 --out c.toml").fails(2), &["--merge"]);
+    assert_says(plan("--optimizer exact --out c.toml").fails(2), &["`exact`"]);
+    assert_says(plan("--optimizer sfh --params n13 --out c.toml").fails(2), &["has levels for"]);
+    assert!(!sandbox.path("c.toml").exists());
+
+    let job = sandbox.read("a.toml");
+    for (old, new, complaint) in [
+        ("format = 1", "format = 2", "format version 2"),
+        ("max_rows = 2000", "max_rows = 0", "0 rows"),
+        ("max_rows", "most_rows", "most_rows"),
+        ("\"nag\"", "\"adam\"", "`adam`"),
+        ("\"insecure-toy\"", "{ log_n = 11, scale_bits = 40, base_bits = 50, levels = 30 }", "INSECURE"),
+    ] {
+        sandbox.write("c.toml", job.replace(old, new));
+        assert_says(sandbox.lffr("keygen c.toml --out keys").fails(1), &["c.toml", complaint]);
+    }
+
+    agree(&sandbox, "all.csv --algorithm lffr");
+    assert_says(encrypt(&sandbox, "all.csv --summary --out a.enc").fails(2), &["`--summary`"]);
+}
+
+#[test]
+fn a_job_can_be_written_by_hand() {
+    let sandbox = Sandbox::new();
+    let job = r#"
+        max_rows = 100
+        params = "insecure-toy"
+        features = [{ name = "x", min = 0, max = 4 }]
+        targets = [{ name = "y", min = 0, max = 10 }]
+        [training]
+        algorithm = "linear"
+        optimizer = "nag"
+        iterations = 40
+    "#;
+    sandbox.write("job.toml", job).write("all.csv", "x,y\n0,1\n1,3\n2,5\n4,9\n");
+    sandbox.lffr("keygen job.toml --out keys").stdout();
+    encrypt(&sandbox, "all.csv --out a.enc").stdout();
+    train(&sandbox, "a.enc").stdout();
+    assert!(decrypted_mse(&sandbox)[0] < 1e-3);
+}
+
+#[test]
+fn a_secret_key_is_private_and_never_overwritten() {
+    let sandbox = Sandbox::new();
+    agree(sandbox.synth("all.csv", 20, 2, 1), "all.csv --optimizer sfh --iterations 2");
+    let keys =
+        || ["secret", "public", "evaluation"].map(|key| fs::read(sandbox.path(&format!("keys/{key}.key"))).unwrap());
+    let before = keys();
+    assert_says(sandbox.lffr("keygen job.toml --out keys").fails(1), &["secret.key", "never"]);
+    for line in ["plan all.csv --optimizer sfh --params insecure-toy --out", "fit all.csv --clear --model"] {
+        assert_says(sandbox.lffr(&format!("{line} keys/secret.key")).fails(1), &["secret.key", "never"]);
+    }
+    assert_says(encrypt(&sandbox, "all.csv --out keys/secret.key").fails(1), &["secret.key", "never"]);
+    assert!(keys() == before && fs::read_dir(sandbox.path("keys")).unwrap().count() == 3);
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        assert_eq!(sandbox.path("keys/secret.key").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_named_as_such() {
+    let sandbox = Sandbox::new();
+    agree(sandbox.synth("all.csv", 20, 2, 1), "all.csv --optimizer sfh --iterations 2");
+    assert_says(encrypt(&sandbox, "all.csv --out /dev/full").fails(1), &["/dev/full", "the disk is full"]);
+}
+
+#[test]
+fn the_servers_files_hold_no_name_range_or_category() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.csv", "salary,disease,lifespan\n1234567,measles,71717\n7654321,cholera,82828\n");
+    agree(&sandbox, "all.csv --categorical disease --optimizer sfh --iterations 2");
+    encrypt(&sandbox, "all.csv --out a.enc").stdout();
+    encrypt(&sandbox, "all.csv --features-only --out rows.enc").stdout();
+    train(&sandbox, "a.enc --checkpoint run.checkpoint").stdout();
+    sandbox.lffr("score weights.enc rows.enc --key keys/evaluation.key --out scores.enc").stdout();
+    let files = ["a.enc", "rows.enc", "weights.enc", "scores.enc", "run.checkpoint", "keys/evaluation.key"];
+    for name in files.into_iter().chain(["keys/public.key"]) {
+        let text = String::from_utf8_lossy(&fs::read(sandbox.path(name)).unwrap()).into_owned();
+        let secrets = ["salary", "disease", "lifespan", "measles", "cholera", "1234567", "7654321"];
+        assert!(!secrets.iter().any(|secret| text.contains(secret)), "{name}");
+        let shown = sandbox.lffr(&format!("inspect {name} --json")).json();
+        assert_eq!((&shown["features"], &shown["params"]["insecure"]), (&2.into(), &true.into()), "{name}");
+    }
+}
+
+#[test]
+fn a_run_that_blows_up_is_an_error_and_never_a_model() {
+    for (flags, remedy) in [
+        ("--optimizer sfh --learning-rate 3.2 --iterations 4", "`--learning-rate`"),
+        ("--optimizer nag --learning-rate 4 --iterations 14", "`--learning-rate`"),
+        ("--algorithm lffr --sigmoid cubic --learning-rate 60 --iterations 6", "`--"),
+        ("--algorithm lffr --learning-rate 3000 --iterations 3", "`--learning-rate`"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("all.csv", "a,b,y\n0,0,0\n1,1,1\n0.9,0.8,0.95\n0.7,1,0.9\n0.8,0.9,1\n");
+        agree(&sandbox, &format!("all.csv {flags}"));
+        encrypt(&sandbox, "all.csv --out a.enc").stdout();
+        train(&sandbox, "a.enc").stdout();
+        assert_says(decrypt(&sandbox, "weights.enc --model model.json").fails(1), &["diverged", remedy]);
+        encrypt(&sandbox, "all.csv --features-only --out rows.enc").stdout();
+        sandbox.lffr("score weights.enc rows.enc --key keys/evaluation.key --out scores.enc").stdout();
+        assert_says(decrypt(&sandbox, "scores.enc").fails(1), &["diverged"]);
+        assert!(!sandbox.path("model.json").exists());
+    }
+}
+
+#[test]
+fn a_killed_run_goes_on_from_its_checkpoint_to_the_same_weights() {
+    for flags in ["--optimizer nag --iterations 12 --batch-size 64" /* DOUBLING , "--optimizer doubling" */] {
+        let sandbox = Sandbox::new();
+        cut(sandbox.synth("all.csv", 300, 3, 1), &[100]);
+        agree(&sandbox, &format!("all.csv {flags}"));
+        encrypt(&sandbox, "0.csv --out 0.enc").stdout();
+        encrypt(&sandbox, "1.csv --out 1.enc").stdout();
+        train(&sandbox, "0.enc 1.enc").stdout();
+        let straight = decrypt(&sandbox, "weights.enc").json();
+        fs::remove_file(sandbox.path("weights.enc")).unwrap();
+
+        let line = "train 0.enc 1.enc --key keys/evaluation.key --checkpoint run.checkpoint --out weights.enc";
+        let mut run = sandbox.command(line).stderr(std::process::Stdio::null()).spawn().unwrap();
+        while !sandbox.path("run.checkpoint").exists() && run.try_wait().unwrap().is_none() {
+            thread::sleep(Duration::from_millis(1));
+        }
+        run.kill().unwrap();
+        run.wait().unwrap();
+        assert_says(train(&sandbox, "0.enc --checkpoint run.checkpoint").fails(1), &["other files"]);
+        assert_says(&train(&sandbox, "1.enc 0.enc --checkpoint run.checkpoint").err, &["going on from the checkpoint"]);
+        assert_eq!(decrypt(&sandbox, "weights.enc").json(), straight, "{flags}");
+    }
+}
