@@ -3,24 +3,37 @@
 use ckks::Params;
 use ndarray::ArrayView2;
 
-use super::{Contents, Descent, Slots, Task};
-use crate::Result;
+use super::{Contents, Descent, Doubling, Slots, Task};
+use crate::{Optimizer, Result};
 
 /// What every party works out alike from the task and the parameters.
 pub(crate) enum Circuit {
     Descent(Descent),
+    Doubling(Doubling),
 }
 
 impl Circuit {
     /// An error if the parameters cannot carry the task.
     pub fn new(task: &Task, params: &Params) -> Result<Self> {
-        Ok(Self::Descent(Descent::new(task, params)?))
+        Ok(match task.training.optimizer {
+            Optimizer::Doubling => Self::Doubling(Doubling::new(task, params)?),
+            _ => Self::Descent(Descent::new(task, params)?),
+        })
+    }
+
+    /// The bootstraps of the whole run.
+    pub fn refreshes(&self) -> usize {
+        match self {
+            Self::Descent(descent) => descent.refreshes(),
+            Self::Doubling(doubling) => doubling.refreshes(),
+        }
     }
 
     /// The number of ciphertexts in an upload.
     pub fn part_count(&self, contents: Contents) -> usize {
         match self {
             Self::Descent(descent) => descent.part_count(contents),
+            Self::Doubling(doubling) => doubling.part_count(contents),
         }
     }
 
@@ -34,13 +47,7 @@ impl Circuit {
     ) -> Box<dyn Fn(usize) -> Slots + 'a> {
         match self {
             Self::Descent(descent) => Box::new(descent.packer(x, t, contents, start)),
-        }
-    }
-
-    /// The bootstraps of the whole run.
-    pub fn refreshes(&self) -> usize {
-        match self {
-            Self::Descent(descent) => descent.refreshes(),
+            Self::Doubling(doubling) => Box::new(doubling.packer(x, t, contents)),
         }
     }
 
@@ -48,6 +55,7 @@ impl Circuit {
     pub fn bytes_worth_keeping(&self) -> u64 {
         match self {
             Self::Descent(_) => 2 << 30,
+            Self::Doubling(_) => 0,
         }
     }
 
@@ -55,6 +63,7 @@ impl Circuit {
     pub fn check(&self, health: f64, weights: ArrayView2<f64>) -> Result<()> {
         match self {
             Self::Descent(descent) => descent.check(health, weights),
+            Self::Doubling(doubling) => doubling.check(health, weights),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod circuit;
 pub(crate) mod descent;
+mod doubling;
 mod inputs;
 mod layout;
 pub(crate) mod planner;
@@ -15,6 +16,7 @@ mod task;
 
 pub(crate) use circuit::Circuit;
 pub(crate) use descent::Descent;
+pub(crate) use doubling::Doubling;
 pub(crate) use inputs::{Alone, Contents, OnDemand, Team, Upload};
 pub(crate) use layout::Layout;
 pub(crate) use session::{Session, Snapshot};

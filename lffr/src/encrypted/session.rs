@@ -33,6 +33,7 @@ impl<E: Bootstrap> Session<'_, E> {
     pub fn train(&self, circuit: &Circuit, resume: Option<Snapshot<E::Value>>) -> Result<Trained<E::Value>> {
         match circuit {
             Circuit::Descent(descent) => self.descend(descent, resume),
+            Circuit::Doubling(doubling) => doubling.train(self, resume),
         }
     }
 
@@ -46,11 +47,11 @@ impl<E: Bootstrap> Session<'_, E> {
         run.finish(self.iterate(snapshot, |values, step| run.step(&values, step))?)
     }
 
-    fn begin_steps(&self, snapshot: Option<&Snapshot<E::Value>>) {
+    pub(super) fn begin_steps(&self, snapshot: Option<&Snapshot<E::Value>>) {
         self.progress.phase("train", self.task.training.iterations - snapshot.map_or(0, |snapshot| snapshot.steps));
     }
 
-    fn iterate(
+    pub(super) fn iterate(
         &self,
         mut snapshot: Snapshot<E::Value>,
         step: impl Fn(Vec<E::Value>, usize) -> Result<Vec<E::Value>>,

@@ -1,0 +1,117 @@
+//! The Gram matrix of rows that their owner has skewed, so that plain rotations line them up (after Jiang, Kim,
+//! Lauter and Song, 2018).
+//!
+//! With Z = [X | T], and slots counted as in a tile by row s and column j, the owner sends for each row of tiles a
+//! *left* part and for each column of tiles a *right* part:
+//!
+//! ```text
+//! left[s, j] = Z[s + j, s mod height]        right[s, j] = Z[s + j, j]
+//! ```
+//!
+//! Their product has in slot (s, j) what row s + j of Z adds to entry (s mod height, j). Rotating the left part by a
+//! column and the right part by a row brings the next row of Z. After `height` such shifts, the repeats of a tile have
+//! seen every row between them.
+
+use std::sync::Arc;
+
+use ckks::{SlotArithmetic, Term, circuits::Tiling};
+
+use super::{TENSOR_COST, UPLOAD_COST};
+use crate::{Result, encrypted::sums::sum_periods};
+
+#[derive(Debug, Clone, Copy)]
+pub(in super::super) struct Skewed {
+    tiling: Tiling,
+    pub block_rows: usize,
+}
+
+impl Skewed {
+    pub fn new(tiling: Tiling, rows: usize, slots: usize) -> Self {
+        Self { tiling, block_rows: super::block_rows(tiling, rows, tiling.stride(), slots) }
+    }
+
+    /// In key switches.
+    pub fn cost(&self, rows: usize) -> f64 {
+        let (height, tiles, (down, across)) = (self.tiling.height(), self.tiling.tiles() as f64, self.tiling.grid());
+        let shift = (down + across) as f64 + tiles * TENSOR_COST;
+        let block = height as f64 * shift + self.block_parts() as f64 * UPLOAD_COST;
+        rows.div_ceil(self.block_rows) as f64 * block + tiles * f64::from(1 + (self.block_rows / height).ilog2())
+    }
+
+    /// The shifts that one left part serves, before its rows run out of padding and the owner must send another.
+    fn span(&self) -> usize {
+        self.tiling.stride() - self.tiling.width() + 1
+    }
+
+    /// The right parts, and then the left parts of each span.
+    pub fn block_parts(&self) -> usize {
+        let (down, across) = self.tiling.grid();
+        across + down * self.tiling.height().div_ceil(self.span())
+    }
+
+    pub fn pack(&self, part: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        let (tiling, (down, across)) = (&self.tiling, self.tiling.grid());
+        let slot = |slot: usize| {
+            let (s, j) = (slot / tiling.stride(), slot % tiling.stride());
+            let (shift, column, columns) = match part.checked_sub(across) {
+                None => (0, j, tiling.extent(part).1),
+                Some(left) => (left / down * self.span(), s % tiling.height(), tiling.extent(left % down * across).0),
+            };
+            if column < columns.len() { entry((s + j + shift) % self.block_rows, columns.start + column) } else { 0.0 }
+        };
+        (0..self.block_rows * tiling.stride()).map(slot).collect()
+    }
+
+    pub fn gram<E: SlotArithmetic>(
+        &self,
+        eval: &E,
+        blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
+    ) -> Result<Vec<E::Value>> {
+        let (height, (down, across)) = (self.tiling.height(), self.tiling.grid());
+        let mut sums: Vec<Option<E::Sum>> = (0..down * across).map(|_| None).collect();
+        for part in blocks {
+            let shifts = |index: usize, step: usize, count: usize| Ok(Shifts::new(part(index)?, step, count));
+            let rights = (0..across).map(|index| shifts(index, self.tiling.stride(), height));
+            let mut rights = rights.collect::<Result<Vec<_>>>()?;
+            for (span, first) in (0..height).step_by(self.span()).enumerate() {
+                let count = self.span().min(height - first);
+                let lefts = (0..down).map(|index| shifts(across + span * down + index, 1, count));
+                let mut lefts = lefts.collect::<Result<Vec<_>>>()?;
+                for _ in 0..count {
+                    let rights = rights.iter_mut().map(|right| right.next(eval)).collect::<Result<Vec<_>>>()?;
+                    for (left, sums) in lefts.iter_mut().zip(sums.chunks_mut(across)) {
+                        let left = left.next(eval)?;
+                        for (right, sum) in rights.iter().zip(sums) {
+                            *sum = Some(eval.accumulate(sum.take(), &[Term::Product(left, right)])?);
+                        }
+                    }
+                }
+            }
+        }
+        sums.into_iter().flatten().map(|sum| sum_periods(eval, eval.finish(sum)?, self.tiling.slots())).collect()
+    }
+}
+
+/// A value, then the same rotated by one step, by two, and so on. Rotations come in pairs, which share their first half.
+struct Shifts<V> {
+    current: Arc<V>,
+    ahead: Vec<Arc<V>>,
+    step: isize,
+    to_come: usize,
+}
+
+impl<V> Shifts<V> {
+    fn new(value: Arc<V>, step: usize, count: usize) -> Self {
+        Self { ahead: vec![Arc::clone(&value)], current: value, step: step as isize, to_come: count - 1 }
+    }
+
+    fn next<E: SlotArithmetic<Value = V>>(&mut self, eval: &E) -> Result<&V> {
+        if self.ahead.is_empty() {
+            let steps = &[self.step, 2 * self.step][..self.to_come.min(2)];
+            self.ahead = eval.rotations(&self.current, steps)?.into_iter().map(Arc::new).collect();
+            self.to_come -= steps.len();
+        }
+        self.current = self.ahead.remove(0);
+        Ok(&self.current)
+    }
+}

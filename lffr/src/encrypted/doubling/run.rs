@@ -1,0 +1,84 @@
+//! A whole run: the blocks shared among the team, then the rounds, with snapshots on the way.
+
+use std::ops::Range;
+
+use ckks::Bootstrap;
+
+use super::Doubling;
+use crate::{
+    Error, Result,
+    encrypted::{Session, Snapshot, Trained},
+};
+
+/// The blocks that each member takes between two snapshots. Closing a Gram matrix costs as much as about twenty.
+const BLOCKS_BETWEEN_SNAPSHOTS: usize = if cfg!(test) { 2 } else { 128 };
+
+impl Doubling {
+    /// Trains from the beginning, or from a snapshot. One with no steps holds the Gram matrix of its blocks.
+    pub fn train<E: Bootstrap>(
+        &self,
+        session: &Session<E>,
+        resume: Option<Snapshot<E::Value>>,
+    ) -> Result<Trained<E::Value>> {
+        let Session { eval, uploads, .. } = *session;
+        let mut snapshot = resume.unwrap_or(Snapshot { blocks: 0, steps: 0, values: Vec::new() });
+        self.check_inputs(session, &snapshot)?;
+        if snapshot.steps == 0 {
+            self.add_blocks(session, &mut snapshot)?;
+            snapshot.values = self.system(eval, snapshot.values, uploads)?;
+        }
+        session.begin_steps(Some(&snapshot));
+        let system = session.iterate(snapshot, |system, round| self.round(eval, system, round))?;
+        self.finish(eval, &system, uploads)
+    }
+
+    fn check_inputs<E: Bootstrap>(&self, session: &Session<E>, snapshot: &Snapshot<E::Value>) -> Result<()> {
+        if !self.task.pooled && session.uploads.len() > 1 {
+            return Err(Error::input("these keys are for a single owner").with_help("make the job with `lffr plan`"));
+        }
+        let tiles = if snapshot.blocks == 0 && snapshot.steps == 0 { 0 } else { self.tiling().tiles() };
+        if snapshot.values.len() != tiles || snapshot.blocks > self.blocks_of_uploads(session).iter().sum() {
+            return Err(Error::input("the checkpoint does not fit this job").with_help("delete it, and train again"));
+        }
+        Ok(())
+    }
+
+    fn blocks_of_uploads<E: Bootstrap>(&self, session: &Session<E>) -> Vec<usize> {
+        session.uploads.iter().map(|upload| self.parts(upload.contents()).blocks).collect()
+    }
+
+    /// Adds the blocks that `snapshot` lacks. They are numbered across all uploads, so a team of any size can go on.
+    fn add_blocks<E: Bootstrap>(&self, session: &Session<E>, snapshot: &mut Snapshot<E::Value>) -> Result<()> {
+        let (team, total) = (session.team, self.blocks_of_uploads(session).iter().sum::<usize>());
+        let longest = if session.save.is_some() { BLOCKS_BETWEEN_SNAPSHOTS * team.size() } else { total };
+        if snapshot.blocks < total {
+            session.progress.phase("gram", team.share(total - snapshot.blocks).len());
+        }
+        while snapshot.blocks < total {
+            let (first, count) = (snapshot.blocks, longest.min(total - snapshot.blocks));
+            let share = team.share(count);
+            let mut gram = team.sum(self.gram_of(session, first + share.start..first + share.end)?)?;
+            for (tile, earlier) in gram.iter_mut().zip(&snapshot.values) {
+                *tile = session.eval.add(tile, earlier)?;
+            }
+            *snapshot = Snapshot { blocks: first + count, steps: 0, values: gram };
+            session.save.map_or(Ok(()), |save| save(snapshot))?;
+        }
+        Ok(())
+    }
+
+    fn gram_of<E: Bootstrap>(&self, session: &Session<E>, blocks: Range<usize>) -> Result<Vec<E::Value>> {
+        if blocks.is_empty() {
+            return Ok(Vec::new());
+        }
+        let uploads = session.uploads.iter().zip(self.blocks_of_uploads(session));
+        let all = uploads.flat_map(|(upload, count)| (0..count).map(move |block| (upload, block)));
+        let blocks = all.skip(blocks.start).take(blocks.len()).enumerate().map(|(index, (upload, block))| {
+            if index > 0 {
+                session.progress.step();
+            }
+            move |part: usize| upload.part(block * self.gram.block_parts() + part)
+        });
+        self.gram.of(session.eval, blocks).inspect(|_| session.progress.step())
+    }
+}

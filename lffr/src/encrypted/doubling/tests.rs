@@ -1,0 +1,259 @@
+//! The circuit on plain slots, against the solver on plain numbers.
+
+use std::sync::{Barrier, Mutex};
+
+use ckks::{Params, ParamsSpec, Simulated, Simulator, SlotArithmetic};
+use ndarray::{Array2, s};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Doubling, Gram};
+use crate::{
+    Result, clear,
+    encrypted::{Alone, Contents, OnDemand, Session, Slots, Snapshot, Task, Team, Upload, planner},
+    settings::Settings,
+};
+
+type Saved = Mutex<Vec<Snapshot<Simulated>>>;
+
+#[derive(Clone)]
+struct Case {
+    x: Array2<f64>,
+    t: Array2<f64>,
+    settings: String,
+    /// Each owner's rows, and whether they send a summary. Several are pooled.
+    owners: Vec<(usize, bool)>,
+}
+
+impl Case {
+    fn new((rows, features, targets): (usize, usize, usize), settings: &str) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(rows as u64);
+        let x = Array2::from_shape_fn((rows, 1 + features), |(_, column)| if column == 0 { 1.0 } else { rng.random() });
+        let target = |(row, target)| 0.8 * x[[row, (1 + target) % x.ncols()]] + 0.2 * rng.random::<f64>();
+        let t = Array2::from_shape_fn((rows, targets), target);
+        Self { x, t, settings: settings.to_owned(), owners: vec![(rows, false)] }
+    }
+
+    fn task(&self) -> Task {
+        let (pooled, training) = (self.owners.len() > 1, toml::from_str::<Settings>(&self.settings).unwrap().check());
+        let (columns, targets, max_rows) = (self.x.ncols(), self.t.ncols(), self.x.nrows());
+        Task { columns, targets, max_rows, warm_start: None, pooled, scoring: pooled, training: training.unwrap() }
+    }
+
+    fn clear(&self, settings: &str) -> Array2<f64> {
+        let training = toml::from_str::<Settings>(settings).unwrap().check().unwrap();
+        clear::train(&training, self.x.view(), self.t.view(), None, &()).unwrap()
+    }
+
+    fn mse(&self, weights: &Array2<f64>) -> f64 {
+        (self.x.dot(weights) - &self.t).pow2().mean().unwrap()
+    }
+
+    fn train(&self, simulator: &Simulator) -> Result<Array2<f64>> {
+        self.resume(simulator, &Alone, None, None)
+    }
+
+    /// The weights, if they pass their check.
+    fn resume(
+        &self,
+        simulator: &Simulator,
+        team: &dyn Team<Simulated>,
+        from: Option<Snapshot<Simulated>>,
+        saved: Option<&Saved>,
+    ) -> Result<Array2<f64>> {
+        let (task, mut first) = (self.task(), 0);
+        let doubling = Doubling::new(&task, simulator.params())?;
+        let upload = |&(rows, summary): &(usize, bool)| {
+            let (contents, own) = (Contents { rows, summary, warm_start: false }, s![first..first + rows, ..]);
+            let (packer, count) =
+                (doubling.packer(self.x.slice(own), self.t.slice(own), contents), doubling.part_count(contents));
+            first += rows;
+            OnDemand(contents, move |index| {
+                assert!(index < count);
+                let Slots { values, level } = packer(index);
+                Ok(simulator.input(&values, values.len(), level)?)
+            })
+        };
+        let uploads: Vec<_> = self.owners.iter().map(upload).collect();
+        let uploads: Vec<_> = uploads.iter().map(|upload| upload as &dyn Upload<Simulated>).collect();
+        let save = |snapshot: &Snapshot<Simulated>| {
+            saved.inspect(|saved| saved.lock().unwrap().push(snapshot.clone()));
+            Ok(())
+        };
+        let save = saved.map(|_| &save as _);
+        let session = Session { task: &task, eval: simulator, uploads: &uploads, team, progress: &(), save };
+        let trained = doubling.train(&session, from)?;
+
+        let groups = trained.weights.iter().map(|group| simulator.decrypt(group)).collect::<ckks::Result<Vec<_>>>()?;
+        let weights = doubling.layout.unpack_weights(&groups);
+        doubling.check(simulator.decrypt(&trained.health)?[0], weights.view())?;
+        for (group, (slots, value)) in groups.iter().zip(&trained.weights).enumerate() {
+            let nothing_else = doubling.layout.pack_weights(weights.view(), group);
+            assert!(slots.iter().zip(&nothing_else).all(|(slot, expected)| (slot - expected).abs() < 1e-4));
+            assert_eq!((slots.len(), simulator.level(value)), (nothing_else.len(), if task.scoring { 2 } else { 0 }));
+        }
+        Ok(weights)
+    }
+
+    /// Also checks that a rehearsal foresees the keys and the refreshes. Returns the circuit.
+    fn assert_gives(&self, expected: &Array2<f64>, params: &Params, tolerance: f64) -> Doubling {
+        let simulator = Simulator::new(params.clone());
+        let error = largest(self.train(&simulator).unwrap() - expected);
+        assert!(
+            error < tolerance,
+            "`{}` on {:?} from {:?} is off by {error:e}",
+            self.settings,
+            self.x.dim(),
+            self.owners
+        );
+
+        let (doubling, rehearsal) =
+            (Doubling::new(&self.task(), params).unwrap(), Simulator::shapes_only(params.clone()));
+        doubling.rehearse(&rehearsal, 1).unwrap();
+        assert_eq!(rehearsal.key_plan().merge(&simulator.key_plan()), rehearsal.key_plan(), "a key is not planned");
+        assert_eq!(simulator.tally().bootstraps(), doubling.refreshes() as u64);
+        doubling
+    }
+}
+
+/// A small ring with levels and precision to spare.
+fn deep() -> Params {
+    Params::new_insecure(ParamsSpec::new(11, 50, 40)).unwrap()
+}
+
+fn largest(values: Array2<f64>) -> f64 {
+    values.fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+#[test]
+fn every_shape_of_table_trains_as_in_the_clear() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let random: Vec<_> =
+        (0..30).map(|_| (1 << rng.random_range(2..11), rng.random_range(1..24), rng.random_range(1..9))).collect();
+    // One row, no feature, a block and a row more or less, and more targets than lanes.
+    let edges = [(1, 1, 1), (9, 0, 2), (255, 2, 1), (256, 2, 1), (257, 2, 1), (7, 40, 9), (3000, 1, 70)];
+    let mut tried = [[false; 2]; 2];
+    for (index, shape) in random.into_iter().chain(edges).enumerate() {
+        let case = Case::new(shape, ["iterations = 6", "iterations = 5\nridge = 0.7"][index % 2]);
+        let doubling = case.assert_gives(&case.clear(&case.settings), &deep(), 1e-9);
+        tried[usize::from(matches!(doubling.gram, Gram::Skewed(_)))][usize::from(doubling.tiling().tiles() > 1)] = true;
+    }
+    assert_eq!(tried, [[true; 2]; 2], "each way to the Gram matrix is tried, on one tile and on several");
+}
+
+#[test]
+fn k_rounds_at_rate_one_equal_two_to_the_k_steps_of_sfh() {
+    for rounds in 1..=6 {
+        let mut case = Case::new((50, 4, 2), &format!("learning_rate = 1\niterations = {rounds}\nridge = 0.1"));
+        let steps = case.clear(&format!("optimizer = 'sfh'\niterations = {}\nridge = 0.1", 1 << rounds));
+        for summary in [false, true] {
+            case.owners = vec![(50, summary)];
+            case.assert_gives(&steps, &deep(), 1e-10);
+        }
+    }
+}
+
+#[test]
+fn owners_of_rows_and_of_summaries_pool_to_least_squares() {
+    for (features, ridge) in [(3, 0.0), (3, 2.0), (3, 1e12), (19, 0.5), (19, 1e6)] {
+        let mut case = Case::new((600, features, 2), &format!("ridge = {ridge:e}"));
+        let exact = case.clear(&format!("optimizer = 'exact'\nridge = {ridge:e}"));
+        for summaries in [[false; 3], [true, false, true], [true; 3]] {
+            case.owners = [1, 470, 129].into_iter().zip(summaries).collect();
+            case.assert_gives(&exact, &deep(), 1e-5);
+        }
+    }
+}
+
+#[test]
+fn a_refresh_comes_after_the_fresh_levels_and_changes_nothing() {
+    let mut spec = ParamsSpec::preset("insecure-toy").unwrap();
+    for (levels, rounds, refreshes) in [(15, 12, 0), (15, 13, 1), (15, 15, 1), (5, 10, 2), (4, 12, 3)] {
+        spec.levels = levels;
+        let (case, params) =
+            (Case::new((40, 3, 2), &format!("iterations = {rounds}")), Params::new_insecure(spec.clone()));
+        assert_eq!(case.assert_gives(&case.clear(&case.settings), &params.unwrap(), 1e-9).refreshes(), refreshes);
+    }
+}
+
+/// Tables whose Gram matrix is singular or nearly so.
+fn degenerate_cases() -> Vec<Case> {
+    let mut awkward = Case::new((300, 7, 2), "");
+    for (index, mut row) in awkward.x.rows_mut().into_iter().enumerate() {
+        // Collinear, constant, duplicate and nearly empty.
+        let columns = [(row[1] + row[2]) / 2.0, 0.0, row[1], f64::from(index == 7), f64::from(index == 7)];
+        row.slice_mut(s![3..]).assign(&ndarray::arr1(&columns));
+    }
+    let pooled = Case { owners: vec![(200, false), (100, true)], ..awkward.clone() };
+    vec![awkward, pooled, Case::new((1, 3, 1), ""), Case::new((4, 12, 1), "")]
+}
+
+#[test]
+fn degenerate_tables_reach_least_squares_under_the_noise_of_the_chosen_parameters() {
+    for case in degenerate_cases() {
+        let simulator = Simulator::noisy(planner::choose(&case.task(), None).unwrap().params, 1);
+        let (found, least) = (case.mse(&case.train(&simulator).unwrap()), case.mse(&case.clear("optimizer = 'exact'")));
+        assert!(found < least * 1.001 + 1e-9, "{found} against {least} on {:?}", case.x.dim());
+    }
+}
+
+#[test]
+fn a_run_that_blows_up_fails_its_check() {
+    // Features far outside their range break the bound that pooling relies on.
+    let mut case = Case { owners: vec![(30, false), (30, false)], ..Case::new((60, 3, 1), "iterations = 5") };
+    case.x *= 1.6;
+    assert!(case.train(&Simulator::new(deep())).is_err());
+}
+
+struct Member<'a> {
+    rank: usize,
+    size: usize,
+    simulator: &'a Simulator,
+    table: &'a (Mutex<Vec<Vec<Simulated>>>, Barrier),
+}
+
+impl Team<Simulated> for Member<'_> {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn sum(&self, values: Vec<Simulated>) -> Result<Vec<Simulated>> {
+        let (brought, barrier) = self.table;
+        brought.lock().unwrap().extend((!values.is_empty()).then_some(values));
+        barrier.wait();
+        let add = |a: Vec<_>, b: Vec<_>| a.iter().zip(&b).map(|(a, b)| self.simulator.add(a, b).unwrap()).collect();
+        let total = brought.lock().unwrap().iter().cloned().reduce(add);
+        if barrier.wait().is_leader() {
+            brought.lock().unwrap().clear();
+        }
+        barrier.wait();
+        Ok(total.unwrap_or_default())
+    }
+}
+
+#[test]
+fn a_team_of_any_size_goes_on_from_any_snapshot() {
+    let case =
+        &Case { owners: vec![(300, false), (100, true), (500, false)], ..Case::new((900, 3, 2), "iterations = 5") };
+    let (simulator, saved) = (&Simulator::new(deep()), Saved::default());
+    let expected = case.resume(simulator, &Alone, None, Some(&saved)).unwrap();
+    assert!(largest(case.train(simulator).unwrap() - &expected) < 1e-10);
+    let saved = saved.into_inner().unwrap();
+    assert!(saved.iter().filter(|snapshot| snapshot.steps == 0).count() > 2);
+
+    for (from, size) in
+        saved.into_iter().map(Some).chain([None]).flat_map(|from| [1, 2, 9].map(|size| (from.clone(), size)))
+    {
+        let (table, from) = (&(Mutex::default(), Barrier::new(size)), &from);
+        std::thread::scope(|scope| {
+            let run = move |rank| case.resume(simulator, &Member { rank, size, simulator, table }, from.clone(), None);
+            for member in (0..size).map(|rank| scope.spawn(move || run(rank))).collect::<Vec<_>>() {
+                assert!(largest(member.join().unwrap().unwrap() - &expected) < 1e-10);
+            }
+        });
+    }
+}

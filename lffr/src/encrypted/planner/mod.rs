@@ -1,0 +1,115 @@
+//! Choosing the parameters for a task, and saying what they will cost, before any key is made.
+
+mod candidates;
+mod cost;
+mod machine;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use ckks::{KeyPlan, Params};
+use cost::Cost;
+
+use super::Task;
+use crate::{Error, Optimizer, Result};
+
+/// The parameters for a task, and the keys that it needs under them.
+pub(crate) struct Choice {
+    pub params: Params,
+    pub keys: KeyPlan,
+    pub forecast: Forecast,
+}
+
+/// What a job will take on this machine. It prints as one line.
+pub(crate) struct Forecast {
+    params: Params,
+    refreshes: usize,
+    rows: usize,
+    bytes: u64,
+    seconds: f64,
+    threads: usize,
+}
+
+/// Checks the `given` parameters against the task and this machine's memory, or finds the cheapest that pass.
+pub(crate) fn choose(task: &Task, given: Option<Params>) -> Result<Choice> {
+    let (params, cost) = choose_within(task, given, machine::memory()?)?;
+    let threads = rayon::current_num_threads();
+    let forecast = Forecast {
+        params: params.clone(),
+        refreshes: cost.refreshes,
+        rows: task.max_rows,
+        bytes: cost.bytes,
+        seconds: cost.work * machine::seconds_for_a_unit(threads)?,
+        threads,
+    };
+    Ok(Choice { params, keys: cost.keys, forecast })
+}
+
+fn choose_within(task: &Task, given: Option<Params>, memory: u64) -> Result<(Params, Cost)> {
+    let is_given = given.is_some();
+    let tiers = match given {
+        Some(params) => vec![vec![params]],
+        None => candidates::in_order_of_preference(task)?,
+    };
+    let (mut least_bytes, mut refusal) = (None, None);
+    for tier in tiers {
+        let mut fitting = Vec::new();
+        for params in tier {
+            match Cost::of(task, &params, memory) {
+                Ok(cost) if cost.bytes <= memory => fitting.push((params, cost)),
+                Ok(cost) => least_bytes = Some(cost.bytes.min(least_bytes.unwrap_or(u64::MAX))),
+                Err(error) => refusal = Some(error),
+            }
+        }
+        if let Some(cheapest) = fitting.into_iter().min_by(|a, b| a.1.work.total_cmp(&b.1.work)) {
+            return Ok(cheapest);
+        }
+    }
+    Err(match (least_bytes, refusal) {
+        (Some(bytes), _) => too_large(task, bytes, memory),
+        (None, _) if !is_given && task.training.optimizer == Optimizer::Doubling => candidates::too_many_rounds(task),
+        (None, refusal) => refusal.expect("a preset is always among the candidates"),
+    })
+}
+
+fn too_large(task: &Task, bytes: u64, memory: u64) -> Error {
+    let other = if task.training.optimizer == Optimizer::Doubling { " or `--optimizer nag`" } else { "" };
+    Error::usage(format!("this job needs about {} of memory, and there is {}", size(bytes), size(memory))).with_help(
+        format!(
+            "`--drop` columns, or use fewer `--iterations`{other}; if a larger machine will train, set {} to its GiB",
+            machine::MEMORY_VARIABLE
+        ),
+    )
+}
+
+impl fmt::Display for Forecast {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { params, rows, threads, .. } = self;
+        let (name, spec, log_q, security) = (params.name(), params.spec(), params.log_q(), params.security());
+        let refreshes = match self.refreshes {
+            0 => "no refresh".to_owned(),
+            1 => "1 refresh".to_owned(),
+            count => format!("{count} refreshes"),
+        };
+        write!(f, "parameters `{name}`: logN {}, logQ {log_q:.0}, scale 2^{}, ", spec.log_n, spec.scale_bits)?;
+        write!(f, "{} levels, {refreshes}, {security}; ", params.levels())?;
+        write!(f, "forecast for {}: {} of memory, ", crate::text::counted(*rows, "row"), size(self.bytes))?;
+        write!(f, "about {} on {}", duration(self.seconds), crate::text::counted(*threads, "thread"))
+    }
+}
+
+fn size(bytes: u64) -> String {
+    match bytes >> 30 {
+        0 => format!("{} MiB", bytes.div_ceil(1 << 20)),
+        _ => format!("{:.1} GiB", bytes as f64 / f64::from(1 << 30)),
+    }
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds {
+        ..120.0 => format!("{:.0} s", seconds.ceil()),
+        ..7200.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.0} h", seconds / 3600.0),
+    }
+}
