@@ -1,6 +1,31 @@
 //! Multi-output regression trained on encrypted tables.
+//!
+//! A [`Regression`] holds the settings. Fitting it to arrays or to a [`Table`] gives a [`Model`], which predicts, and
+//! can be saved. [`Regression::fit_encrypted`] makes keys, encrypts, trains on the ciphertexts and decrypts the weights,
+//! all in one process; [`parties`] has the same steps for a key holder, owners and a server who are apart.
+//!
+//! ```
+//! use lffr::{Algorithm, Regression, ckks, ndarray::array};
+//!
+//! let x = array![[1.0, 0.0], [2.0, 1.0], [3.0, 0.0], [4.0, 3.0]];
+//! let y = array![[3.0], [6.0], [7.0], [12.0]];
+//! let regression = Regression::new(Algorithm::Normalized);
+//! # // A ring too small to be secure keeps this test quick.
+//! # let regression = regression.optimizer(lffr::Optimizer::Sfh).iterations(2).params(ckks::Params::preset("insecure-toy")?);
+//! let encrypted = regression.fit_encrypted(x.view(), y.view(), &mut ckks::secure_rng()?)?;
+//! let clear = regression.fit_clear(x.view(), y.view())?;
+//!
+//! let new = array![[2.5, 1.0]];
+//! assert!((encrypted.predict(new.view())? - clear.predict(new.view())?)[[0, 0]].abs() < 0.01);
+//! # Ok::<(), lffr::Error>(())
+//! ```
+//!
+//! The default feature `cli` builds the `lffr` command; a library's user can turn it off.
 
-#![allow(dead_code, unused_imports, reason = "the solvers and commands that use these types are still to come")]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some steps are taken by the command alone")
+)]
 
 mod choices;
 mod clear;

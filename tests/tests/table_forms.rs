@@ -189,6 +189,8 @@ fn names_are_made_distinct_and_numbered_headers_are_headers() {
 #[test]
 fn what_cannot_be_read_for_certain_is_refused_with_its_place_and_the_remedy() {
     let many_columns = format!("{}\n", "1,".repeat(20_000)).repeat(2);
+    let attributes: String = (0..10_000).map(|number| format!("@attribute a{number} real\n")).collect();
+    let many_cells = format!("{attributes}@data\n{}", "{}\n".repeat(100_000));
     let large_cell = format!("a,b\n1,{}\n", "x".repeat(2 << 20));
     for (text, words) in [
         ("a,b\n1,2\n\n2,3\noops,4\n4,5\n", &["line 5", "`a`", "`oops`", "--missing"][..]),
@@ -205,6 +207,7 @@ fn what_cannot_be_read_for_certain_is_refused_with_its_place_and_the_remedy() {
         ("[{\"a\": 1, \"b\": 2}]", &["JSON"]),
         ("@relation r\n@attribute a real\n@attribute b real\n@data\n1,2\n3\n", &["line 6", "1 value for 2"]),
         (&many_columns, &["16384"]),
+        (&many_cells, &["100000 rows", "limit"]),
         (&large_cell, &["line 2", "limit"]),
     ] {
         let error = fit(text).expect_err(text).to_string();

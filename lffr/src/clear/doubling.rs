@@ -9,7 +9,14 @@ use crate::{
     settings::Training,
 };
 
+/// A round costs the cube of this; here, all of them take minutes.
+const MOST_FEATURES: usize = 4096;
+
 pub(super) fn double(training: &Training, x: ArrayView2<f64>, t: ArrayView2<f64>, watch: Watch) -> Result<Array2<f64>> {
+    if x.ncols() > 1 + MOST_FEATURES {
+        return Err(Error::usage(format!("`doubling` takes up to {MOST_FEATURES} features, not {}", x.ncols() - 1))
+            .with_help("use `--optimizer nag`, or `--clear --optimizer exact`"));
+    }
     let scale = 2.0 * step_sizes(row_sums(x).view(), training.algorithm(), training.ridge).insert_axis(Axis(1));
     let mut gram = x.t().dot(&x);
     gram.diag_mut().slice_mut(s![1..]).mapv_inplace(|entry| entry + training.ridge);

@@ -8,8 +8,8 @@ use super::{FeatureKind, Schema};
 use crate::{
     Error, Result,
     method::{Extent, Scaling},
-    table::Table,
-    text::{counted, listed},
+    table::{LARGEST_NUMBER, Table, check_cell_count},
+    text::{counted, listed, quoted},
 };
 
 /// What to do with a cell that the schema has no place for.
@@ -163,7 +163,9 @@ impl<'a> Encoder<'a> {
     }
 
     fn features(&mut self, rows: &[usize]) -> Result<Array2<f64>> {
-        let mut x = Array2::ones((rows.len(), 1 + self.schema.feature_count()));
+        let features = self.schema.feature_count();
+        check_cell_count(rows.len(), features).map_err(|error| error.within(self.table.source()))?;
+        let mut x = Array2::ones((rows.len(), 1 + features));
         let mut next = 1;
         for feature in &self.schema.features {
             let index = self.column(&feature.name)?;
@@ -193,6 +195,10 @@ impl<'a> Encoder<'a> {
         for (scaled, &row) in block.column_mut(0).iter_mut().zip(rows) {
             let value = if values[row].is_nan() { fill } else { self.admit(index, row, extent, values[row])? };
             *scaled = self.scaling.feature(extent, value);
+            if scaled.abs() > LARGEST_NUMBER {
+                let error = self.table.cell_error(index, row, "is too far outside the column's range to be scaled");
+                return Err(error.with_help("check that the column has the units of training"));
+            }
         }
         Ok(rows.iter().filter(|&&row| values[row].is_nan()).count())
     }
@@ -215,8 +221,9 @@ impl<'a> Encoder<'a> {
                 (None, _) => missing += 1,
                 (Some(_), None) if self.outside == Outside::Tolerate => self.unknown += 1,
                 (Some(text), None) => {
-                    let known = listed(categories.iter().map(|category| format!("`{category}`")));
-                    let help = format!("the categories are {known}; `--missing '{text}'` takes it as a missing cell");
+                    let known = listed(categories.iter().map(|category| quoted(category)));
+                    let help =
+                        format!("the categories are {known}; `--missing` {} takes it as a missing cell", quoted(&text));
                     return Err(self.table.cell_error(index, row, "is not a known category").with_help(help));
                 }
                 (Some(_), Some(_)) => {}

@@ -101,18 +101,22 @@ impl Fit {
 
     fn warnings(&self) -> Vec<String> {
         let targets = self.model.targets();
-        let worse =
-            targets.iter().zip(&self.seen.errors.r2).filter(|(_, r2)| **r2 < -0.01).map(|(name, _)| quoted(name));
-        let worse = listed(worse);
+        let those = |values: &[f64], test: fn(f64) -> bool| {
+            let names =
+                listed(targets.iter().zip(values).filter(|(_, value)| test(**value)).map(|(name, _)| quoted(name)));
+            (!names.is_empty()).then_some(names)
+        };
         let remedy = match self.training.optimizer {
             _ if self.training.learning_rate() > 1.0 => "try `--learning-rate 1`",
-            Optimizer::Exact => "try `--algorithm normalized`",
-            _ => "try more `--iterations`",
+            Optimizer::Sfh | Optimizer::Nag => "try more `--iterations`",
+            Optimizer::Doubling | Optimizer::Exact => "try `--algorithm normalized`",
         };
-        (!worse.is_empty())
-            .then(|| format!("for {worse} the model does worse than the mean; {remedy}"))
-            .into_iter()
-            .collect()
+        let useless = those(&self.seen.errors.r2, |r2| r2 < -0.01)
+            .map(|names| format!("for {names} the model does worse than the mean; {remedy}"));
+        let noisy = those(&self.twin_distance().unwrap_or_default(), |share| share > 0.01).map(|names| {
+            format!("for {names} the noise of encryption is over 1% of the range; use `--params` with a larger scale")
+        });
+        useless.into_iter().chain(noisy).collect()
     }
 
     /// One sentence on what was trained on what.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    MOST_COLUMNS, assemble,
+    MOST_COLUMNS, assemble, check_cell_count,
     column::{Cell, Column},
     grid::check_cell_size,
     missing::Missing,
@@ -20,7 +20,7 @@ struct Attribute {
 }
 
 /// The lines that are neither blank nor comments, each with its number.
-fn statements(text: &str) -> impl Iterator<Item = (usize, &str)> {
+fn statements(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('%'))
 }
 
@@ -38,6 +38,7 @@ pub(super) fn is_arff(text: &str) -> bool {
 pub(super) fn read(text: &str, missing: &Missing, notices: &mut Vec<String>) -> Result<(Vec<Column>, Vec<usize>)> {
     let mut statements = statements(text);
     let attributes = attributes(&mut statements)?;
+    check_cell_count(statements.clone().count(), attributes.len())?;
     let mut columns = assemble::named(attributes.iter().map(|attribute| attribute.name.clone()), notices);
     for (column, attribute) in columns.iter_mut().zip(&attributes) {
         column.nominal = attribute.first_value.is_some();

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{
+    check_cell_count,
     column::{Cell, Column},
     grid::Row,
     layout::Layout,
@@ -47,6 +48,7 @@ pub(super) fn columns(
         used = (first..=last).collect();
     }
 
+    check_cell_count(body.len(), used.len())?;
     let mut columns = named(used.iter().map(|&column| std::mem::take(&mut names[column])), notices);
     for row in body {
         columns.iter_mut().zip(&used).for_each(|(column, &at)| column.push(missing.apply(row.cell(at))));

@@ -36,7 +36,7 @@ fn split_at_byte(text: &str, delimiter: u8, most_rows: usize) -> Result<Grid> {
         }
         let raw = &bytes[before.byte() as usize..reader.position().byte() as usize];
         let line = before.line() as usize + raw.iter().take_while(|&&byte| byte == b'\n').count();
-        if record.iter().any(|cell| swallows_rows(cell, raw, delimiter.into(), record.len())) {
+        if swallows_rows(&record, raw, delimiter.into()) {
             return Err(Error::input(format!("line {line} opens a quotation that it does not close"))
                 .with_help("close it, or double the quotation mark and put the cell in quotes"));
         }
@@ -52,10 +52,11 @@ fn split_at_byte(text: &str, delimiter: u8, most_rows: usize) -> Result<Grid> {
 }
 
 /// Whether a cell of several lines is the work of a stray quotation mark: no mark closes it, or it holds whole rows.
-fn swallows_rows(cell: &str, raw: &[u8], delimiter: char, width: usize) -> bool {
+fn swallows_rows(record: &csv::StringRecord, raw: &[u8], delimiter: char) -> bool {
+    let width = record.len();
     let is_row = |line: &str| width > 2 && line.split(delimiter).count() == width && line.contains(char::is_numeric);
-    cell.contains('\n')
-        && (raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1 || cell.lines().skip(1).any(is_row))
+    let is_unclosed = || raw.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+    record.as_slice().contains('\n') && (is_unclosed() || record.iter().any(|cell| cell.lines().skip(1).any(is_row)))
 }
 
 /// In `a, "b, c"` the quotes are meant to hold, but CSV only honours them straight after the delimiter.

@@ -15,7 +15,7 @@ mod reader;
 mod sniff;
 mod workbook;
 
-use std::path::Path;
+use std::{collections::HashMap, path::Path, sync::OnceLock};
 
 use ndarray::ArrayView1;
 
@@ -31,6 +31,17 @@ pub(crate) const MOST_COLUMNS: usize = 16_384;
 /// Squares of larger numbers, and so their errors, would soon overflow.
 pub(crate) const LARGEST_NUMBER: f64 = 1e150;
 
+/// Two GiB of doubles. A small sparse file, or one of many categories, can stand for far more.
+const MOST_CELLS: usize = 1 << 28;
+
+pub(crate) fn check_cell_count(rows: usize, columns: usize) -> Result<()> {
+    if rows.saturating_mul(columns) <= MOST_CELLS {
+        return Ok(());
+    }
+    Err(Error::input(format!("{rows} rows of {columns} columns are over the limit of {MOST_CELLS} cells"))
+        .with_help("keep fewer columns or categories, or split the rows among several files"))
+}
+
 /// Named columns of numbers or text, some of whose cells may be missing.
 #[derive(Debug, Clone)]
 pub struct Table {
@@ -40,6 +51,8 @@ pub struct Table {
     lines: Vec<usize>,
     has_header: bool,
     notices: Vec<String>,
+    /// The columns that each folded name fits, once a name has been looked up.
+    by_name: OnceLock<HashMap<String, Vec<usize>>>,
 }
 
 impl Table {
@@ -53,7 +66,12 @@ impl Table {
         let columns: Vec<_> =
             columns.into_iter().map(|(name, values)| Column::of_numbers(name, values.to_vec())).collect();
         let lines = (1..=columns.first().map_or(0, Column::len)).collect();
-        Self { source: "the array".into(), columns, lines, has_header: true, notices: Vec::new() }
+        Self { columns, lines, ..Self::empty("the array") }
+    }
+
+    fn empty(source: &str) -> Self {
+        let (columns, lines, notices, by_name) = Default::default();
+        Self { source: source.into(), columns, lines, has_header: true, notices, by_name }
     }
 
     /// The number of rows, without the header.
@@ -74,11 +92,10 @@ impl Table {
     /// The given rows, in the given order.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         Self {
-            source: self.source.clone(),
             columns: self.columns.iter().map(|column| column.select(rows)).collect(),
             lines: rows.iter().map(|&row| self.lines[row]).collect(),
             has_header: self.has_header,
-            notices: Vec::new(),
+            ..Self::empty(&self.source)
         }
     }
 

@@ -1,5 +1,7 @@
 //! Finding a column by a name as someone typed it.
 
+use std::collections::HashMap;
+
 use super::Table;
 use crate::{
     Error, Result,
@@ -26,16 +28,26 @@ pub(crate) fn numbered_names(features: usize, targets: usize) -> Vec<String> {
 impl Table {
     /// The column of exactly this name, or else the only one that differs from it by letter case and spacing.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
-        if let Some(exact) = self.columns.iter().position(|column| column.name == name.trim()) {
+        let by_name = self.by_name.get_or_init(|| {
+            let mut by_name = HashMap::<_, Vec<_>>::new();
+            self.columns
+                .iter()
+                .enumerate()
+                .for_each(|(at, column)| by_name.entry(folded(&column.name)).or_default().push(at));
+            by_name
+        });
+        let wanted = folded(name);
+        let alike = by_name.get(&wanted).map_or(&[][..], Vec::as_slice);
+        if let Some(&exact) = alike.iter().find(|&&index| self.columns[index].name == name.trim()) {
             return Ok(exact);
         }
-        let (names, wanted) = (self.names(), folded(name));
-        let alike: Vec<usize> = (0..names.len()).filter(|&index| folded(names[index]) == wanted).collect();
         let error = match alike[..] {
             [only] => return Ok(only),
             [] => Error::input(format!("there is no column {}", quoted(name))).with_help(self.suggestion(&wanted)),
-            _ => Error::input(format!("{} fits several columns", quoted(name)))
-                .with_help(format!("spell it as one of {}", listed(alike.iter().map(|&index| quoted(names[index]))))),
+            _ => Error::input(format!("{} fits several columns", quoted(name))).with_help(format!(
+                "spell it as one of {}",
+                listed(alike.iter().map(|&index| quoted(&self.columns[index].name)))
+            )),
         };
         Err(error.within(&self.source))
     }

@@ -86,8 +86,7 @@ impl TableReader {
 
     /// The table in `bytes`. Errors call it `source`.
     pub fn parse(&self, bytes: &[u8], source: &str) -> Result<Table> {
-        let mut table =
-            Table { source: source.into(), columns: vec![], lines: vec![], has_header: true, notices: vec![] };
+        let mut table = Table::empty(source);
         self.fill(&mut table, bytes).map_err(|error| error.within(source))?;
         if table.rows() == 0 {
             let error = Error::input("the table has no rows").with_help("give a file with at least one row of data");

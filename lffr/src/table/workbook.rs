@@ -4,7 +4,7 @@ use std::{fmt::Display, io::Cursor};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 
-use super::{MOST_COLUMNS, column::Cell, grid::Grid, names::folded};
+use super::{MOST_COLUMNS, check_cell_count, column::Cell, grid::Grid, names::folded};
 use crate::{
     Error, Result,
     text::{listed, quoted},
@@ -84,8 +84,11 @@ fn grid(workbook: &mut Workbook, sheet: &str) -> Result<Grid> {
     cells.sort_by_key(|&(position, _)| position);
     cells.iter_mut().for_each(|(_, value)| spell_out(value));
 
+    let rows = || cells.chunk_by(|(left, _), (right, _)| left.0 == right.0);
+    let (count, reach) = (rows().count(), rows().map(|row| row[row.len() - 1].0.1 as usize + 1).sum::<usize>());
+    check_cell_count(count, reach / count.max(1))?;
     let mut grid = Grid::default();
-    for row in cells.chunk_by(|(left, _), (right, _)| left.0 == right.0) {
+    for row in rows() {
         let mut slots = Vec::new();
         for ((_, column), value) in row {
             slots.resize((*column as usize).min(MOST_COLUMNS), Cell::Missing);
