@@ -1,6 +1,7 @@
 //! The `ckks-lab` command: which parameters, at what cost?
 
 mod console;
+mod explain;
 mod machine;
 mod measure;
 mod params;
@@ -18,6 +19,7 @@ Examples:
   ckks-lab params generate --depth 8 --precision 20 > mine.toml
   ckks-lab measure mine.toml --ops mul,rotate
   ckks-lab sweep bench/grids/leveled.toml --out leveled
+  ckks-lab explain \"(x*x + 0.5*x) * rotate(x, 1)\"
 
 CKKS_BACKEND=portable|avx2|avx512-no-ifma|avx512 forces a back end.";
 
@@ -41,6 +43,8 @@ enum Command {
     Measure(measure::Args),
     /// Measure every point of a grid of parameters, and plot time against precision
     Sweep(sweep::Args),
+    /// Trace the level, the scale and the correct bits through each operation of an expression
+    Explain(explain::Args),
     /// Print a script that completes commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -51,6 +55,7 @@ impl Command {
             Self::Params(command) => command.run(),
             Self::Measure(args) => args.run(),
             Self::Sweep(args) => args.run(),
+            Self::Explain(args) => args.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ckks-lab", &mut script);

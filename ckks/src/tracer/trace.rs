@@ -14,6 +14,17 @@ pub enum Fault {
     BeyondBound,
 }
 
+impl Fault {
+    /// A name for programs to read: `overflow`, `signal_lost` or `beyond_bound`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Overflow => "overflow",
+            Self::SignalLost => "signal_lost",
+            Self::BeyondBound => "beyond_bound",
+        }
+    }
+}
+
 /// The cause and, after a semicolon, the remedy.
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -64,7 +75,7 @@ impl TraceStep {
     }
 
     /// Its label, or else its operation and operands.
-    fn name(&self) -> String {
+    pub fn name(&self) -> String {
         const MOST_OPERANDS: usize = 4;
         if let Some(label) = &self.label {
             return label.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
@@ -94,6 +105,13 @@ impl Trace {
     }
 }
 
+/// A trace of chosen steps. They keep their indices.
+impl FromIterator<TraceStep> for Trace {
+    fn from_iter<I: IntoIterator<Item = TraceStep>>(steps: I) -> Self {
+        Self(steps.into_iter().collect())
+    }
+}
+
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<String> = self.0.iter().map(TraceStep::name).collect();
@@ -107,8 +125,8 @@ impl fmt::Display for Trace {
             write!(f, "\n{index:4}  {name:width$}  {level:5}  {modulus:>7}  {scale:>8}")?;
             write!(f, "  {magnitude:9.2e}  {error:9.2e}  {bits:>12}")?;
         }
-        match self.first_fault().and_then(|step| Some((step.index, step.fault?))) {
-            Some((index, fault)) => write!(f, "\nFirst fault at #{index}, {}: {fault}", names[index]),
+        match self.first_fault().and_then(|step| Some((step, step.fault?))) {
+            Some((step, fault)) => write!(f, "\nFirst fault at #{}, {}: {fault}", step.index, step.name()),
             None => Ok(()),
         }
     }
