@@ -51,5 +51,10 @@ fn every_flag_is_taken_and_every_json_key_is_given() {
         let json = sandbox.lffr(&format!("{call} --json")).json();
         assert!(keys.split(' ').all(|key| json.get(key).is_some()), "{call}: {json}");
     }
+    let json =
+        sandbox.lffr("fit s.csv --params insecure-toy --optimizer sfh --iterations 1 --report e.html --json").json();
+    let keys = "clear_mse clear_arrmse clear_distance backend ciphertexts refresh_seconds params/name params/log_n params/log_q params/log_qp params/security_bits params/insecure";
+    assert!(keys.split(' ').all(|key| json.pointer(&format!("/{key}")).is_some()), "{json}");
+    assert!(sandbox.read("e.html").contains("do not protect the data"));
     assert_eq!(sandbox.write("n.csv", "0,0,0,0,0,0\n").lffr("predict m.json n.csv --no-header").csv().len(), 1);
 }

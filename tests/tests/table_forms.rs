@@ -83,7 +83,7 @@ fn every_spelling_of_numbers_goes_with_every_delimiter_and_with_or_without_a_hea
 fn every_encoding_goes_with_every_line_ending() {
     for ending in ["\n", "\r\n", "\r", "\r\r\n"] {
         let text = joined(&rows(), ";").replace('\n', ending);
-        for text in [text.clone(), format!("\u{feff}{text}"), text.trim_end().into()] {
+        for text in [text.clone(), format!("\u{feff}{text}"), text.trim_end().into(), text.replace('ö', "o\u{308}")] {
             assert_same(&text, true);
             assert_same(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), true);
             assert_same(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), true);

@@ -90,9 +90,9 @@ impl Console {
     pub fn error(&self, error: &Error) {
         let mut meter = lock(&self.meter);
         meter.finish();
-        let lines: Vec<String> = error.message().lines().map(printable).collect();
-        meter.say(&format!("error: {}", lines.join("\n       ")));
-        error.help().into_iter().for_each(|help| meter.say(&format!("help: {}", printable(help))));
+        let lines = |text: &str| text.lines().map(printable).collect::<Vec<_>>().join("\n       ");
+        meter.say(&format!("error: {}", lines(error.message())));
+        error.help().into_iter().for_each(|help| meter.say(&format!("help: {}", lines(help))));
     }
 
     /// Begins a phase that is timed, but too short to show.

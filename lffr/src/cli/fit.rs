@@ -160,6 +160,8 @@ struct JsonEncryption<'a> {
     clear_distance: Option<Vec<f64>>,
     params: JsonParams<'a>,
     backend: &'a str,
+    ciphertexts: usize,
+    refresh_seconds: f64,
 }
 
 #[derive(Serialize)]
@@ -208,10 +210,12 @@ impl<'a> Json<'a> {
             test: fit.unseen.as_ref().map(errors),
             encrypted: encryption.is_some(),
             refreshes: encryption.map_or(0, |encryption| encryption.refreshes),
-            encryption: encryption.map(|Encryption { params, backend, .. }| JsonEncryption {
+            encryption: encryption.map(|encryption| JsonEncryption {
                 clear_distance: fit.twin_distance(),
-                params: JsonParams::new(params),
-                backend,
+                params: JsonParams::new(&encryption.params),
+                backend: &encryption.backend,
+                ciphertexts: encryption.ciphertexts,
+                refresh_seconds: encryption.refresh_seconds,
             }),
             seconds,
         }

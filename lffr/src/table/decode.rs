@@ -3,6 +3,7 @@
 use std::{borrow::Cow, fs, path::Path};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::{Error, Result};
 
@@ -38,9 +39,16 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>, notices: &mut Vec
         );
     }
     if content.len() == text.len() && !text.contains(['\r', '\u{feff}', '\u{85}', '\u{2028}']) {
-        return Ok(text);
+        return Ok(composed(text));
     }
-    Ok(content.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}'], "\n").replace('\u{feff}', "").into())
+    Ok(composed(
+        content.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}'], "\n").replace('\u{feff}', "").into(),
+    ))
+}
+
+/// `text` with ö as one character, as most systems write it, and not as o and a mark, as macOS may.
+pub(super) fn composed(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect::<String>().into() }
 }
 
 fn named(label: &str) -> Result<&'static Encoding> {

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Table;
 use crate::{
     Error, Result,
@@ -13,7 +15,7 @@ const LIKENESS: f64 = 0.5;
 
 /// `name` without letter case, spacing and underscores.
 pub(super) fn folded(name: &str) -> String {
-    name.chars()
+    name.nfc()
         .filter(|&character| !character.is_whitespace() && character != '_')
         .flat_map(char::to_lowercase)
         .collect()

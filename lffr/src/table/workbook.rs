@@ -4,7 +4,7 @@ use std::{fmt::Display, io::Cursor};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 
-use super::{MOST_COLUMNS, check_cell_count, column::Cell, grid::Grid, names::folded};
+use super::{MOST_COLUMNS, check_cell_count, column::Cell, decode::composed, grid::Grid, names::folded};
 use crate::{
     Error, Result,
     text::{listed, quoted},
@@ -107,7 +107,8 @@ fn grid(workbook: &mut Workbook, sheet: &str) -> Result<Grid> {
 /// Turns dates, truth values and errors into the text that a CSV export would have.
 fn spell_out(value: &mut Data) {
     *value = Data::String(match &*value {
-        Data::Empty | Data::Float(_) | Data::Int(_) | Data::String(_) => return,
+        Data::Empty | Data::Float(_) | Data::Int(_) => return,
+        Data::String(text) => composed(text.into()).into_owned(),
         Data::Bool(truth) => truth.to_string().to_uppercase(),
         Data::DateTime(moment) => match moment.to_ymd_hms_milli() {
             (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
