@@ -216,3 +216,34 @@ fn what_cannot_be_read_for_certain_is_refused_with_its_place_and_the_remedy() {
     let settled = TableReader::new().decimal(Decimal::Comma).parse(b"a;b\n1.234;1234\n950;950\n", "t").unwrap();
     assert!((regression().fit_table_clear(&settled).unwrap().coefficients().unwrap()[[1, 0]] - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn damaged_files_give_an_error_or_a_model_that_can_be_stored_and_used() {
+    const PIECES: [&str; 24] = [
+        ",", ";", "\t", " ", "\n", "\"", "'", "\\", "{", "}", "%", "?", "-", "0", "1e308", "1e-320", "é", "# ",
+        "Total", "\u{a0}", "\0", "|", "(", "@data\n",
+    ];
+    let arff =
+        "@relation r\n@attribute a real\n@attribute 'b c' {x,y}\n@attribute y real\n@data\n1,x,2\n{0 2,1 y}\n? y 3\n";
+    let seeds = [arff, "T\n,a,b,y\n0,1.5,x,2\n1,2.5,x,3\n2,,z,5\n", "a;y\n1,5;2\n3;4\n", "1 2  3\n4 5  6\n", "a\n1\n"];
+    let mut state = 1_u64;
+    let mut below = |limit: usize| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) as usize % limit
+    };
+    let (one_step, mut models) = (Regression::new(Algorithm::Improved).optimizer(Optimizer::Sfh).iterations(1), 0);
+    for seed in seeds.into_iter().cycle().take(10_000) {
+        let mut bytes = seed.as_bytes().to_vec();
+        for _ in 0..=below(6) {
+            let start = below(bytes.len() + 1);
+            bytes.splice(start..(start + below(4)).min(bytes.len()), PIECES[below(PIECES.len())].bytes());
+        }
+        let shown = String::from_utf8_lossy(&bytes);
+        let Ok(table) = read(&bytes) else { continue };
+        let Ok(model) = one_step.fit_table_clear(&table) else { continue };
+        assert_eq!(Model::from_json(&model.to_json()).ok().as_ref(), Some(&model), "{shown:?}");
+        model.evaluate(&table).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
+        models += 1;
+    }
+    assert!(models > 500, "{models}");
+}
