@@ -54,7 +54,7 @@ fn three_owners_with_their_own_plans_get_the_model_of_the_whole_table() {
     for (flags, summary, tolerance) in [
         ("--algorithm normalized --optimizer sfh --iterations 5 --ridge 2", "--summary", 2e-3),
         ("--algorithm lffr --iterations 3", "", 2e-3),
-        // DOUBLING ("--algorithm linear", "--summary", 1e-4),
+        ("--algorithm linear", "--summary", 1e-4),
     ] {
         let (sandbox, flags) = (Sandbox::new(), format!("--targets last:2 {flags}"));
         cut(sandbox.synth("all.csv", 400, 3, 2), &[7, 290]);
@@ -277,7 +277,7 @@ fn a_run_that_blows_up_is_an_error_and_never_a_model() {
 
 #[test]
 fn a_killed_run_goes_on_from_its_checkpoint_to_the_same_weights() {
-    for flags in ["--optimizer nag --iterations 12 --batch-size 64" /* DOUBLING , "--optimizer doubling" */] {
+    for flags in ["--optimizer nag --iterations 12 --batch-size 64", "--optimizer doubling"] {
         let sandbox = Sandbox::new();
         cut(sandbox.synth("all.csv", 300, 3, 1), &[100]);
         agree(&sandbox, &format!("all.csv {flags}"));
@@ -298,4 +298,27 @@ fn a_killed_run_goes_on_from_its_checkpoint_to_the_same_weights() {
         assert_says(&train(&sandbox, "1.enc 0.enc --checkpoint run.checkpoint").err, &["going on from the checkpoint"]);
         assert_eq!(decrypt(&sandbox, "weights.enc").json(), straight, "{flags}");
     }
+}
+
+#[test]
+#[ignore = "full size, on the files under $LFFR_DATA"]
+fn california_cut_among_three_owners_reaches_least_squares() {
+    let (sandbox, targets) = (Sandbox::new(), "--targets median_house_value --algorithm linear");
+    cut(sandbox.copy(lffr_tests::shared("data/as-saved/california_housing.csv"), "all.csv"), &[1500, 14_000]);
+    for owner in 0..3 {
+        sandbox.lffr(&format!("plan {owner}.csv {targets} --out {owner}.toml")).stdout();
+    }
+    sandbox.lffr("plan --merge 0.toml 1.toml 2.toml --out job.toml").stdout();
+    sandbox.lffr("keygen job.toml --out keys").stdout();
+    let secret = fs::read(sandbox.path("keys/secret.key")).unwrap();
+    fs::remove_file(sandbox.path("keys/secret.key")).unwrap();
+    for (owner, summary) in [(0, ""), (1, "--summary"), (2, "")] {
+        encrypt(&sandbox, &format!("{owner}.csv {summary} --out {owner}.enc")).stdout();
+    }
+    assert!(sandbox.path("1.enc").metadata().unwrap().len() < 50 << 20);
+    train(&sandbox, "0.enc 1.enc 2.enc").stdout();
+    sandbox.write("keys/secret.key", secret);
+    let (pooled, exact) = (decrypted_mse(&sandbox), clear_mse(&sandbox, &format!("{targets} --optimizer exact")));
+    println!("the MSE is {pooled:?}, and that of least squares {exact:?}");
+    assert_close(&pooled, &exact, 1e-3, "California");
 }

@@ -41,7 +41,7 @@ impl<E: Bootstrap> Session<'_, E> {
         self.begin_steps(resume.as_ref());
         let run = Run::new(descent, self.eval, self.uploads, self.team)?;
         let snapshot = match resume {
-            Some(snapshot) => snapshot,
+            Some(snapshot) => run.check(&snapshot).map(|()| snapshot)?,
             None => Snapshot { blocks: 0, steps: 0, values: run.start()? },
         };
         run.finish(self.iterate(snapshot, |values, step| run.step(&values, step))?)

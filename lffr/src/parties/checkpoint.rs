@@ -26,8 +26,10 @@ impl Checkpoint<'_> {
         }
         let read = || {
             let mut input = Input::open_for(self.path, &[Kind::Checkpoint], self.key)?;
-            let reached =
-                input.label.reached.take().filter(|reached| reached.steps <= self.key.task.training.iterations);
+            let possible = |reached: &Reached| {
+                (reached.blocks, reached.steps) != (0, 0) && reached.steps <= self.key.task.training.iterations
+            };
+            let reached = input.label.reached.take().filter(possible);
             let Reached { inputs, blocks, steps } =
                 reached.ok_or_else(|| input.fault("it does not count its steps"))?;
             if inputs != self.inputs {

@@ -12,8 +12,8 @@ use super::{
     update::Position,
 };
 use crate::{
-    Result,
-    encrypted::{Team, Trained, Upload, sums::sum_periods},
+    Error, Result,
+    encrypted::{Snapshot, Team, Trained, Upload, sums::sum_periods},
     method::batch_span,
 };
 
@@ -72,6 +72,15 @@ impl<'a, E: Bootstrap> Run<'a, E> {
             return Ok(Vec::new());
         };
         (0..self.descent.layout.groups()).map(|group| Ok((*upload.part(group)?).clone())).collect()
+    }
+
+    /// An error unless a run of this descent could have left `snapshot`.
+    pub fn check(&self, snapshot: &Snapshot<E::Value>) -> Result<()> {
+        let count = self.descent.layout.groups() + usize::from(snapshot.steps == self.momenta.len());
+        if snapshot.blocks == 0 && snapshot.values.len() == count {
+            return Ok(());
+        }
+        Err(Error::input("the checkpoint does not fit this job").with_help("delete it, and train again"))
     }
 
     /// Takes step number `step`, after a refresh if the weights' levels would not last.
