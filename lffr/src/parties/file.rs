@@ -118,11 +118,11 @@ impl Input {
     pub fn open_key(path: &Path, kind: Kind, job: &Job) -> Result<Self> {
         let input = Self::open(path, &[kind])?;
         let Binding { task, params, .. } = &input.binding;
-        let params_agree = job.params.as_ref().is_none_or(|asked| asked == params);
-        let error = if input.label.job != Some(job.fingerprint()) || *task != job.task() || !params_agree {
+        let is_insecure = |params: &Params| params.security().bits().is_none();
+        let error = if input.label.job != Some(job.fingerprint()) || *task != job.task() {
             Error::input("this key was made for another job, or the job has been edited since")
                 .with_help("use the job that `lffr keygen` was given, or make new keys for this one")
-        } else if job.params.is_none() && params.security().bits().is_none() {
+        } else if is_insecure(params) && !job.params.as_ref().is_some_and(is_insecure) {
             Error::input(format!("the job did not ask for this key's parameters, which are {}", params.security()))
                 .with_help("have the keys made again")
         } else {

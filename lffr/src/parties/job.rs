@@ -135,7 +135,8 @@ impl Job {
 
     /// A hash of what the job says, whatever its comments, spacing and order of keys.
     pub(super) fn fingerprint(&self) -> String {
-        let content = serde_json::json!([self.salt, self.task(), self.schema]);
+        // A later release may give the same parameters other primes, so only their name goes in.
+        let content = serde_json::json!([self.salt, self.task(), self.schema, self.params.as_ref().map(Params::name)]);
         let mut hasher = blake3::Hasher::new_derive_key("lffr job");
         absorb(&mut hasher, &content);
         hasher.finalize().to_string()

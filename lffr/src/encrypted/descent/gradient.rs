@@ -46,9 +46,7 @@ impl Link {
 }
 
 /// At W = 0 the residual is the target itself, which leaves its mask and the product with X.
-pub(super) const fn depth_from_zero() -> usize {
-    2
-}
+pub(super) const DEPTH_FROM_ZERO: usize = 2;
 
 /// Some or all of the tiles of one block.
 pub(super) struct Block<'a, V> {

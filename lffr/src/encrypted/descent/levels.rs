@@ -5,7 +5,7 @@
 
 use ckks::Params;
 
-use super::gradient::{Link, depth_from_zero};
+use super::gradient::{DEPTH_FROM_ZERO, Link};
 use crate::{
     Error, Result,
     encrypted::{Task, scoring},
@@ -33,7 +33,7 @@ pub(super) struct Depths {
 impl Depths {
     pub fn new(task: &Task, link: &Link, pooling: usize) -> Self {
         let step = link.gradient_depth() + UPDATE_DEPTH;
-        let first_step = if task.warm_start.is_some() { step } else { depth_from_zero() + UPDATE_DEPTH };
+        let first_step = if task.warm_start.is_some() { step } else { DEPTH_FROM_ZERO + UPDATE_DEPTH };
         Self { step, first_step, pooling, closing: if task.scoring { 1 + scoring::DEPTH } else { 0 } }
     }
 
