@@ -10,6 +10,15 @@ pub trait Progress: Sync {
 
     /// A decision or a warning: one line, for a person.
     fn notice(&self, _text: &str) {}
+
+    /// Whether to carry the plain values alongside, and decrypt after each operation to compare. Only a
+    /// [`Regression`](crate::Regression) does that, since it plays every party. A server has no secret key.
+    fn wants_trace(&self) -> bool {
+        false
+    }
+
+    /// The state after each step and each refresh, if a trace was wanted. It comes once, even if the run then fails.
+    fn trace(&self, _trace: &ckks::Trace) {}
 }
 
 impl Progress for () {}

@@ -73,6 +73,13 @@ impl Console {
         notices.iter().for_each(|notice| self.notice(notice));
     }
 
+    /// Shows our own `text` on standard error, as it is.
+    pub fn aside(&self, text: &str) {
+        let mut meter = lock(&self.meter);
+        meter.finish();
+        meter.say(text);
+    }
+
     /// The notices so far.
     pub fn said(&self) -> Vec<String> {
         lock(&self.said).clone()

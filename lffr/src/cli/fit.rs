@@ -8,6 +8,7 @@ use super::{
     Console,
     args::{ColumnArgs, ParamsArgs, ReadArgs, TrainingArgs},
     format::aligned,
+    trace::TraceKeeper,
 };
 use crate::{
     Progress, Regression, Result,
@@ -45,6 +46,9 @@ pub(super) struct Args {
     /// Keep this share of the rows out of training, and give the error on them
     #[arg(long, value_name = "FRACTION", conflicts_with = "test", allow_negative_numbers = true)]
     holdout: Option<f64>,
+    /// Decrypt along the way, and show the level, the scale and the correct bits after each step
+    #[arg(long, conflicts_with = "clear")]
+    trace: bool,
     /// Print one JSON value
     #[arg(long)]
     json: bool,
@@ -84,7 +88,9 @@ impl Args {
             None => (table, self.test.as_ref().map(|path| self.read.read(path, console)).transpose()?),
         };
         console.quiet_phase("prepare");
-        let fit = Fit::run(&regression, &table, test.as_ref(), !self.clear, console)?;
+        let keeper = TraceKeeper::new(console, self.trace);
+        let fit = Fit::run(&regression, &table, test.as_ref(), !self.clear, &keeper)
+            .inspect_err(|_| keeper.text().iter().for_each(|trace| console.aside(trace)))?;
         let seconds = console.seconds();
 
         self.model.iter().try_for_each(|path| fit.model.save(path))?;
@@ -92,7 +98,10 @@ impl Args {
             OutputFile::create(path)?
                 .finish_with(fit_page(&fit, table.file_name(), &seconds, &console.said()).as_bytes())?;
         }
-        if self.json { console.json(&Json::new(&fit, &seconds)) } else { console.print(self.text(&fit, &seconds)) }
+        if self.json {
+            return console.json(&Json { trace: keeper.json(), ..Json::new(&fit, &seconds) });
+        }
+        console.print(keeper.text().map_or(String::new(), |trace| trace + "\n\n") + &self.text(&fit, &seconds))
     }
 
     fn text(&self, fit: &Fit, seconds: &[(String, f64)]) -> String {
@@ -142,6 +151,8 @@ struct Json<'a> {
     encryption: Option<JsonEncryption<'a>>,
     #[serde(serialize_with = "as_map")]
     seconds: &'a [(String, f64)],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<serde_json::Value>,
 }
 
 #[derive(Serialize)]
@@ -218,6 +229,7 @@ impl<'a> Json<'a> {
                 refresh_seconds: encryption.refresh_seconds,
             }),
             seconds,
+            trace: None,
         }
     }
 }

@@ -16,6 +16,7 @@ mod plan;
 mod predict;
 mod score;
 mod synth;
+mod trace;
 mod train;
 
 use std::{num::NonZeroU16, panic, process::ExitCode, sync::Mutex};

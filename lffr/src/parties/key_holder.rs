@@ -26,7 +26,7 @@ pub struct KeyHolder {
 pub(super) struct Secret {
     pub binding: Binding,
     pub context: Context,
-    key: SecretKey,
+    pub key: SecretKey,
 }
 
 /// What a file from the server held.
@@ -144,7 +144,7 @@ impl Secret {
         Circuit::new(&self.binding.task, &self.binding.params)?.check(self.rounded(health, 1)?[0], weights.view())
     }
 
-    /// The only place that decrypts. Values that have outgrown the modulus come back as NaN.
+    /// The only place that decrypts, apart from a trace that was asked for. Values that have outgrown the modulus come back as NaN.
     fn rounded(&self, ciphertext: &Ciphertext, slots: usize) -> Result<Vec<f64>> {
         let step = rounding_step(&self.binding.params);
         let values = match self.key.decrypt(ciphertext) {

@@ -20,6 +20,7 @@ mod rows_file;
 mod server;
 mod stopwatch;
 mod together;
+mod traced;
 mod workbench;
 
 pub(crate) use cluster::Launch;

@@ -9,7 +9,7 @@ use ckks::{Bootstrap, Params, Result, SlotArithmetic, Term};
 
 /// The same arithmetic as `E`, with the time of its bootstraps added up.
 pub(super) struct Stopwatch<E> {
-    inner: E,
+    pub inner: E,
     seconds: Mutex<f64>,
 }
 

@@ -6,7 +6,7 @@ use ckks::{Evaluator, Params};
 use ndarray::{Array2, ArrayView2};
 use rand::CryptoRng;
 
-use super::{key_holder::Secret, owner::Sealer, rows_file::Kept, stopwatch::Stopwatch};
+use super::{key_holder::Secret, owner::Sealer, rows_file::Kept, stopwatch::Stopwatch, traced};
 use crate::{
     Progress, Result,
     encrypted::{Alone, Circuit, Contents, OnDemand, Session, Task, Upload},
@@ -65,10 +65,14 @@ pub(crate) fn fit(
 
     let eval = Stopwatch::new(Evaluator::new(&evaluation_keys));
     let session = Session { task: &task, eval: &eval, uploads: &[&upload], team: &Alone, progress, save: None };
-    let trained = session.train(&circuit, None)?;
+    let (trained, refresh_seconds) = if progress.wants_trace() {
+        traced::train(&session, &circuit, &packer, &secret.key)?
+    } else {
+        (session.train(&circuit, None)?, eval.into_seconds())
+    };
 
     progress.phase("decrypt", 0);
     let (weights, backend) = (secret.weights(&trained)?, context.backend().to_string());
-    let (refreshes, refresh_seconds) = (circuit.refreshes(), eval.into_seconds());
+    let refreshes = circuit.refreshes();
     Ok((weights, Encryption { params: params.clone(), backend, refreshes, refresh_seconds, ciphertexts }))
 }
