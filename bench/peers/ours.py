@@ -42,7 +42,11 @@ class Ours:
             self.fit(self.enb(), threads)
             return Measurement(op, threads, time.perf_counter() - start, self.backend)
         job = f"--params paper-leveled --algorithm normalized --optimizer sfh --iterations {TRAINING_STEPS}"
-        phases = self.fit(self.synthetic(), threads, *job.split())
+        # From zero, our first step would skip the product with the weights, which the peer's does not.
+        table, model = self.synthetic(), self.cache / "start.json"
+        clear = "--targets last:2 --algorithm normalized --optimizer sfh --iterations 1 --clear --model"
+        output_of([self.programs["lffr"], "fit", table, *clear.split(), model])
+        phases = self.fit(table, threads, *job.split(), "--warm-start", str(model))
         return Measurement(op, threads, phases["train"] / TRAINING_STEPS, self.backend)
 
     def lab(self, preset: str, op: str, slots: int, threads: int) -> Measurement:

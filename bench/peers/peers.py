@@ -34,7 +34,7 @@ class Peer:
             [*worker, job, "--threads", *map(str, threads)],
             OMP_NUM_THREADS=first,
             GOMAXPROCS=first,
-            # Go collects garbage only when memory runs short, which is its fastest setting.
+            # Without a limit, Go lets its garbage grow as large as a bootstrap's keys.
             GOMEMLIMIT=str(memory * 7 // 10),
         )
         return [Measurement.of(json.loads(line)) for line in lines.splitlines() if line.startswith("{")]

@@ -8,15 +8,14 @@ use tfhe_ntt::{prime32, prime64};
 
 const N: usize = 1 << 16;
 
-/// The median time of one call, over batches of calls.
+/// The median time of one call. Each is timed alone, as this project's are.
 fn median_seconds(mut call: impl FnMut()) -> f64 {
-    const BATCH: u32 = 20;
-    let mut batch = || {
+    let mut once = || {
         let start = Instant::now();
-        (0..BATCH).for_each(|_| call());
-        (start.elapsed() / BATCH).as_secs_f64()
+        call();
+        start.elapsed().as_secs_f64()
     };
-    let mut times: Vec<f64> = (0..101).map(|_| batch()).collect();
+    let mut times: Vec<f64> = (0..2001).map(|_| once()).collect();
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]
 }
