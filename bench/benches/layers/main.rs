@@ -6,6 +6,7 @@ mod bootstrap;
 mod ring;
 mod scalar_ntt;
 mod scheme;
+mod training;
 
 use std::time::Duration;
 
@@ -33,6 +34,7 @@ fn run() {
     ring::benches(&mut criterion);
     scheme::benches(&mut criterion);
     bootstrap::benches(&mut criterion);
+    training::benches(&mut criterion);
     criterion.final_summary();
 }
 

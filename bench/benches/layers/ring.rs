@@ -23,7 +23,7 @@ fn residues(prime: u64, log_n: u32) -> Vec<u64> {
     (0..1 << log_n).map(|_| rng.random_range(0..prime)).collect()
 }
 
-fn random<Form>(primes: &[u64], log_n: u32, backend: Backend) -> Poly<Form> {
+pub fn random<Form>(primes: &[u64], log_n: u32, backend: Backend) -> Poly<Form> {
     let limbs = Vec::from_iter(primes.iter().map(|&prime| residues(prime, log_n)));
     Ring::new(log_n, primes, backend).unwrap().poly_from_residues(&limbs).unwrap()
 }
@@ -49,8 +49,9 @@ fn payload(bits: u32, log_n: u32) -> Throughput {
 }
 
 /// The time of `runs` forward and of `runs` inverse transforms, in place.
-fn round_trips(mut poly: Poly<Coefficients>, runs: u64) -> [Duration; 2] {
-    let mut times = [Duration::ZERO; 2];
+pub fn round_trips(poly: Poly<Coefficients>, runs: u64) -> [Duration; 2] {
+    // An untimed trip brings the limb and its tables into the cache.
+    let (mut poly, mut times) = (poly.into_ntt().into_coefficients(), [Duration::ZERO; 2]);
     for _ in 0..runs {
         let start = Instant::now();
         let transformed = poly.into_ntt();

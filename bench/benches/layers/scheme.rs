@@ -1,12 +1,15 @@
 //! Encoding, keys, encryption and the evaluator, across rings and levels.
 
 use std::cell::LazyCell;
+use std::hint::black_box;
 
+use ckks::Backend;
 use ckks::prelude::*;
+use ckks::ring::Poly;
 use criterion::{BatchSize, Bencher, Criterion};
 use rand::RngExt;
 
-use crate::{group, rng};
+use crate::{group, ring, rng};
 
 const HOISTED: [isize; 4] = [1, 2, 3, 4];
 
@@ -64,7 +67,29 @@ const AT_EACH_LEVEL: [Bench; 8] = [
     ("rotate-4-hoisted", |b, f| b.iter(|| f.eval.rotations(&f.x, &HOISTED).unwrap())),
 ];
 
+/// What a key switch cannot do without: its transforms, each hot in cache, and one pass over its key.
+fn key_switch_floor(criterion: &mut Criterion) {
+    let mut group = group(criterion, "scheme/key-switch-floor");
+    let params = Params::preset("paper-leveled").unwrap();
+    group.bench_function("ntts/paper-leveled", |bencher| {
+        let primes = params.chain().flatten().chain(params.special_primes());
+        let limbs =
+            Vec::from_iter(primes.map(|&prime| ring::random(&[prime], params.log_n(), Backend::detect().unwrap())));
+        // For each prime of QP, one transform for each digit and one for each half of the result.
+        let transforms = params.digits() as u64 + 2;
+        let hot = |limb: &Poly<_>| ring::round_trips(limb.clone(), transforms)[0];
+        bencher.iter_custom(|runs| (0..runs).flat_map(|_| &limbs).map(hot).sum());
+    });
+    group.bench_function("key-read/paper-leveled", |bencher| {
+        let secret = SecretKey::generate(&Context::new(params.clone()).unwrap(), &mut rng());
+        let words = secret.evaluation_keys(&KeyPlan::new(), &mut rng()).unwrap().memory_bytes() / size_of::<u64>();
+        let key = Vec::from_iter(0..words as u64);
+        bencher.iter(|| black_box(&key).iter().fold(0, |folded, word| folded ^ word));
+    });
+}
+
 pub fn benches(criterion: &mut Criterion) {
+    key_switch_floor(criterion);
     let mut group = group(criterion, "scheme");
     for (preset, lower_levels) in [("n13", &[][..]), ("n14", &[]), ("n15", &[7]), ("paper-leveled", &[19, 4])] {
         let params = Params::preset(preset).unwrap();
