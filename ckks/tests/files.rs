@@ -133,12 +133,12 @@ fn forged_content_with_right_checksums_never_panics() {
         compute_with(&files, &context)
     };
     assert!(forge(0, 0, &[]).is_ok());
-    for kind in 0..5 {
+    for (kind, name) in KINDS.iter().enumerate() {
         for at in (0..80).step_by(8) {
             (0..5u64).for_each(|number| drop(forge(kind, at, &number.to_le_bytes())));
         }
         let all_ones = forge(kind, 200, &[0xff; 16]);
-        assert!(matches!(all_ones, Err(Error::File(FileError::Malformed(_)))), "{}", KINDS[kind]);
+        assert!(matches!(all_ones, Err(Error::File(FileError::Malformed(_)))), "{name}");
     }
     let many_keys = forge(2, 0, &u64::from(u32::MAX).to_le_bytes());
     assert!(matches!(many_keys, Err(Error::File(FileError::Malformed(_)))));

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use lffr_report::{Axis, Chart, Page, Series};
 
-use super::record::{Record, Status};
+use super::record::Record;
 use super::rows::Row;
 use crate::console::{counted, duration, size};
 use crate::machine::Machine;
@@ -17,7 +17,7 @@ const EXPLANATION: &str = "Time is the median after a warm-up. Precision is −l
 pub fn page(grid: &Path, records: &[Record], rows: &[Row<'_>]) -> String {
     let mut page =
         Page::new(&format!("Sweep of {}", grid.file_name().unwrap_or_default().display())).paragraph(EXPLANATION);
-    let insecure = records.iter().filter(|record| record.status == Status::Insecure).count();
+    let insecure = records.iter().filter(|record| record.security_bits.is_none() && !record.ops.is_empty()).count();
     if insecure > 0 {
         page = page.warning(&format!(
             "{insecure} of {} points are INSECURE. They are here for comparison only.",
@@ -57,9 +57,9 @@ fn chart(title: &str, rows: &[&Row<'_>]) -> Chart {
     let best = chosen(|row| row.best);
     let chart = Chart::new(title, Axis::log("milliseconds"), Axis::linear("precision in bits"));
     let chart = chart.with(Series::guide("", best.0.clone()));
-    let others = chosen(|row| !row.best && row.status != Status::Insecure);
+    let others = chosen(|row| !row.best && row.security_bits.is_some());
     let kinds =
-        [("best trade-offs", best), ("insecure", chosen(|row| row.status == Status::Insecure)), ("others", others)];
+        [("best trade-offs", best), ("insecure", chosen(|row| row.security_bits.is_none())), ("others", others)];
     // An empty series keeps its turn among the colours, and is left out of the legend.
     kinds.into_iter().fold(chart, |chart, (name, (places, labels))| {
         chart.with(Series::points(if places.is_empty() { "" } else { name }, places).notes(labels))
