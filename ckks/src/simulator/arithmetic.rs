@@ -31,7 +31,7 @@ impl Simulator {
 
     /// `scalar` as a ciphertext at `level` would take it.
     fn quantized(&self, scalar: f64, level: usize) -> Result<f64> {
-        check_sizes(&[scalar], f64::MAX)?;
+        self.check_vector(&[scalar], 1)?;
         let scale = self.params.scale(level);
         Ok(if matches!(self.mode, Mode::Noisy(_)) { (scalar * scale).round() / scale } else { scalar })
     }
@@ -98,7 +98,6 @@ impl SlotArithmetic for Simulator {
     }
 
     fn add_scalar(&self, x: &Simulated, scalar: f64) -> Result<Simulated> {
-        self.check_vector(&[scalar], 1)?;
         let scalar = self.quantized(scalar, x.level)?;
         self.count(Operation::Add, x.level);
         Ok(self.value(x.level, x.slots, seed((x.seed, "plus", scalar.to_bits())), |slot| x.at(slot) + scalar))
@@ -181,7 +180,7 @@ impl SlotArithmetic for Simulator {
 impl Bootstrap for Simulator {
     /// A value beyond `bound` is an error here. On ciphertexts nobody can see it, and the result is wrong.
     fn bootstrap(&self, x: &Simulated, bound: f64) -> Result<Simulated> {
-        let spec = self.params.bootstrap()?;
+        self.params.bootstrap()?;
         if !(bound.is_finite() && bound > 0.0) {
             return Err(Error::InvalidArgument(format!("the bound is {bound}; use a finite one above zero")));
         }
@@ -189,6 +188,6 @@ impl Bootstrap for Simulator {
         self.count(Operation::Bootstrap(x.slots), x.level);
         self.need(|keys| keys.bootstrap(x.slots));
         let fresh = self.value(self.params.spec().levels, x.slots, seed((x.seed, "bootstrap")), |slot| x.at(slot));
-        Ok(self.perturbed(fresh, bound * noise::bootstrap(&self.params, spec.reduction_bits, x.slots)))
+        Ok(self.perturbed(fresh, bound * noise::bootstrap(&self.params, x.slots)))
     }
 }

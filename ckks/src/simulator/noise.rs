@@ -21,12 +21,10 @@ pub(super) fn encoding(params: &Params, level: usize, slots: usize) -> f64 {
     (slots as f64 / 12.0).sqrt() / params.scale(level)
 }
 
-/// The error of a bootstrap with a bound of 1: the modular reduction's, and that of the levels at the ordinary scale.
-pub(super) fn bootstrap(params: &Params, reduction_bits: u32, slots: usize) -> f64 {
-    // The reduction works on values 2¹⁰ or so times as large as the message, and a slot sums 2 · `slots` of them.
-    let amplification = 2048.0 * (2.0 * slots.max(256) as f64).sqrt();
-    let reduction = amplification * params.degree() as f64 / 6.0 / f64::from(reduction_bits).exp2();
-    reduction.hypot(rounding(params, 0))
+/// The error of a bootstrap with a bound of 1.
+pub(super) fn bootstrap(params: &Params, slots: usize) -> f64 {
+    // A Gaussian's deviation is √(π/2) times its mean size.
+    params.forecast().bootstrap_precision(slots).map_or(0.0, |bits| (TAU / 4.0).sqrt() * (-bits).exp2())
 }
 
 /// A seed that depends on how a value came about, and not on the order in which threads ran.
