@@ -6,9 +6,13 @@
 use ckks::Params;
 
 use super::Doubling;
-use crate::{Error, Result, encrypted::Task};
+use crate::{
+    Error, Result,
+    encrypted::{Task, noise},
+};
 
-/// The bits by which the noise of one rescale, times all the growth after it, stays under 1.
+/// The bits by which the noise of one rescale, times all the growth after it, stays under 1. The gains on the factors
+/// add several more.
 const MARGIN_BITS: f64 = -1.0;
 /// The same for a refresh, whose error is in proportion to the values and so gains nothing from their size.
 const REFRESH_MARGIN_BITS: f64 = 4.0;
@@ -61,7 +65,7 @@ pub(super) fn check_scale(task: &Task, params: &Params) -> Result<()> {
 
 /// −log₂ of the noise of a rescale at the lowest level, which has the coarsest scale.
 fn precision(params: &Params) -> f64 {
-    -crate::encrypted::noise(params).log2()
+    -noise(params).log2()
 }
 
 /// log₂ of what `rates` make of an error in each entry of A. An eigenvalue gathers that of a whole row.

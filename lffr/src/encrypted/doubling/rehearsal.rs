@@ -14,11 +14,6 @@ impl Doubling {
         rows.div_ceil(self.gram.block_rows())
     }
 
-    /// The ciphertexts of one block, and their level.
-    pub fn block_upload(&self) -> (usize, usize) {
-        (self.gram.block_parts(), self.levels.of_rows)
-    }
-
     /// The whole run, on `blocks` blocks of zeros.
     pub fn rehearse(&self, simulator: &Simulator, blocks: usize) -> Result<()> {
         let contents = Contents { rows: blocks * self.gram.block_rows(), summary: false, warm_start: false };

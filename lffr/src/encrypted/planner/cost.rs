@@ -1,13 +1,13 @@
 //! The keys, work and memory of a task, from running its circuit on shapes.
 //!
 //! Work is counted in the units of [`ckks::Forecast::key_switch_cost`], and takes in the keys, the owners' encryption
-//! and the training. The weights below are measured ones.
+//! and the training. The weights below are rough: they rank the candidates, and give the time's order.
 
 use ckks::{KeyPlan, Operation, Params, Simulator};
 
 use crate::{
     Result,
-    encrypted::{Circuit, Doubling, Task, scoring},
+    encrypted::{Circuit, Contents, Doubling, Task, scoring},
 };
 
 /// Making a MiB of keys, and encrypting a MiB.
@@ -33,7 +33,7 @@ impl Cost {
     pub fn of(task: &Task, params: &Params, memory: u64) -> Result<Self> {
         let (circuit, simulator) = (Circuit::new(task, params)?, Simulator::shapes_only(params.clone()));
         let (refreshes, top) = (circuit.refreshes(), bytes_in_memory(params, params.levels()));
-        let contents = crate::encrypted::Contents { rows: task.max_rows, summary: false, warm_start: false };
+        let contents = Contents { rows: task.max_rows, summary: false, warm_start: false };
         let upload = circuit.part_count(contents) as f64 * top as f64;
         let training = match &circuit {
             Circuit::Descent(descent) => descent.rehearse(&simulator)? * work(params, &simulator),

@@ -12,7 +12,7 @@ use ckks::{KeyPlan, Params};
 use cost::Cost;
 
 use super::Task;
-use crate::{Error, Optimizer, Result};
+use crate::{Error, Optimizer, Result, text::counted};
 
 /// The parameters for a task, and the keys that it needs under them.
 pub(crate) struct Choice {
@@ -94,8 +94,8 @@ impl fmt::Display for Forecast {
         };
         write!(f, "parameters `{name}`: logN {}, logQ {log_q:.0}, scale 2^{}, ", spec.log_n, spec.scale_bits)?;
         write!(f, "{} levels, {refreshes}, {security}; ", params.levels())?;
-        write!(f, "forecast for {}: {} of memory, ", crate::text::counted(*rows, "row"), size(self.bytes))?;
-        write!(f, "about {} on {}", duration(self.seconds), crate::text::counted(*threads, "thread"))
+        write!(f, "forecast for {}: {} of memory, ", counted(*rows, "row"), size(self.bytes))?;
+        write!(f, "about {} on {}", duration(self.seconds), counted(*threads, "thread"))
     }
 }
 
