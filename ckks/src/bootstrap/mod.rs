@@ -10,7 +10,21 @@ mod slots_to_coefficients;
 use crate::scheme::{KeySpec, Purpose, Shape};
 use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
 
-/// Slot arithmetic whose values can get their levels back.
+/// Slot arithmetic whose values can get their levels back.///
+/// ```
+/// use ckks::prelude::*;
+///
+/// let mut rng = ckks::secure_rng()?;
+/// let context = Context::new(Params::preset("insecure-toy")?)?; // `paper` and `precise` are the secure ones
+/// let secret = SecretKey::generate(&context, &mut rng);
+/// let eval = Evaluator::new(&secret.evaluation_keys(&KeyPlan::new().bootstrap(2), &mut rng)?);
+/// let spent = Plaintext::encode(&context, &[3.0, -8.0], Encoding::new().slots(2).level(0))?;
+///
+/// let fresh = eval.bootstrap(&secret.encrypt_plaintext(&spent, &mut rng)?, 10.0)?;
+/// assert!((secret.decrypt(&eval.mul(&fresh, &fresh)?)?[1] - 64.0).abs() < 1e-3);
+/// # Ok::<(), ckks::Error>(())
+/// ```
+
 pub trait Bootstrap: SlotArithmetic {
     /// The same values at [`levels_after_bootstrap`](crate::Params::levels_after_bootstrap), from any level.
     ///

@@ -40,7 +40,27 @@ impl<'a, V> Term<'a, V> {
 /// - **Levels.** A product takes one level. Operands may be at any two levels; the result starts from the lower.
 /// - **Slots.** A value has a power-of-two slot count, and repeats with that period. So operands of different counts
 ///   combine, and the result has the larger count.
-/// - Operands never change.
+/// - Operands never change.///
+/// ```
+/// use ckks::{Simulator, prelude::*};
+///
+/// fn squared_steps<A: SlotArithmetic>(eval: &A, x: &A::Value) -> ckks::Result<A::Value> {
+///     let step = eval.sub(&eval.rotate(x, 1)?, x)?;
+///     eval.mul(&step, &step)
+/// }
+///
+/// // A dry run tells which keys the real one needs.
+/// let (params, mut rng) = (Params::preset("n13")?, ckks::secure_rng()?);
+/// let dry = Simulator::shapes_only(params.clone());
+/// squared_steps(&dry, &dry.encrypt(&[])?)?;
+/// let secret = SecretKey::generate(&Context::new(params)?, &mut rng);
+/// let eval = Evaluator::new(&secret.evaluation_keys(&dry.key_plan(), &mut rng)?);
+///
+/// let y = squared_steps(&eval, &secret.encrypt(&[1.0, 4.0], &mut rng)?)?;
+/// assert!((secret.decrypt(&y)?[0] - 9.0).abs() < 1e-3);
+/// # Ok::<(), ckks::Error>(())
+/// ```
+
 pub trait SlotArithmetic: Sync {
     /// A vector of slots.
     type Value: Clone + Send + Sync;

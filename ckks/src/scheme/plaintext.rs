@@ -58,6 +58,16 @@ impl Shape {
 }
 
 /// Values as a polynomial: times the scale, rounded, and not encrypted. It is wiped when dropped.
+///
+/// ```
+/// use ckks::prelude::*;
+///
+/// let context = Context::new(Params::preset("n13")?)?;
+/// let plaintext = Plaintext::encode(&context, &[0.5, -1.0, 2.0], Encoding::new().slots(4).level(1))?;
+/// let slots = plaintext.decode()?;
+/// assert!(slots.len() == 4 && (slots[2] - 2.0).abs() < 1e-8 && slots[3].abs() < 1e-8);
+/// # Ok::<(), ckks::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Plaintext {
     pub(crate) context: Context,
