@@ -43,3 +43,11 @@ fn only_a_run_that_asks_for_it_is_traced() {
     assert!(sandbox.lffr(&format!("{short} --trace")).stdout().contains("correct bits"));
     assert!(sandbox.lffr("fit a.csv --clear --trace").fails(2).contains("--trace"));
 }
+
+#[test]
+fn a_run_that_fails_its_health_check_still_shows_its_trace() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/synthetic.csv"), "a.csv");
+    let outcome = sandbox.lffr(&format!("{FIT} --optimizer sfh --learning-rate 2.6 --iterations 10 --trace"));
+    assert!(outcome.fails(1).split_once("step 10").unwrap().1.contains("health check"));
+}
