@@ -69,7 +69,12 @@ fn verdict<'a>(pairs: impl Iterator<Item = (&'a str, f64, f64)>) -> String {
     let named = |names: Vec<&str>| {
         if names.is_empty() { "none".into() } else { format!("{} ({})", names.len(), names.join(", ")) }
     };
-    format!("is better on {}, worse on {}, and within 1% on {ties}", named(better), named(worse))
+    format!(
+        "is better on {}, worse on {}, and within 1% on {}",
+        named(better),
+        named(worse),
+        if ties == 0 { "none".into() } else { ties.to_string() }
+    )
 }
 
 pub fn write(document: &mut Document, runner: &Runner, sets: &[Set]) -> Result<()> {
@@ -115,7 +120,8 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set]) -> Result<(
     document.paragraph(&format!(
         "aRRMSE is the root of a target's squared error relative to that of the held-out rows' mean, averaged over \
          targets: 0 is perfect, and 1 is no use. Each figure is the mean of `lffr fit --clear {HOLDOUT}` over the seeds 0 \
-         to {}, and the best of a row is bold. Linear regression is `normalized`. {} have `--ridge 1`.",
+         to {}, and the best of a row is bold. Linear regression is `normalized`. The sets with about as many features as rows ({}) have \
+         `--ridge 1`.",
         SPLITS - 1,
         WIDE.join(", ")
     ));
@@ -125,8 +131,7 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set]) -> Result<(
     );
     document.paragraph(
         "Trees are 100 bagged trees for each target, from Table 2 of Spyromitros-Xioufis, Tsoumakas, Groves and Vlahavas, \
-         arXiv:1211.6581v4: ten-fold cross-validation, but a fixed hold-out for rf1 and scm20d. That hold-out is not a \
-         random one, so those two rows do not compare like with like.",
+         arXiv:1211.6581v4: ten-fold cross-validation, but a fixed hold-out for rf1 and scm20d, so those two compare least well.",
     );
     document.plots([("held-out-error", chart(&scores))]);
     Ok(())

@@ -55,10 +55,11 @@ fn measure<'a>(runner: &Runner, sets: &'a [Set], limit: Duration, budget: Durati
 
 pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Duration, budget: Duration) -> Result<()> {
     let jobs = measure(runner, sets, limit, budget)?;
-    let backend = jobs.iter().find_map(|job| job.done()?.backend.as_deref()).unwrap_or("no");
+    let backend = jobs.iter().find_map(|job| job.done()?.backend.as_deref());
+    let backend = backend.map(|name| format!(" with the {name} back end")).unwrap_or_default();
     document.heading(2, "Under encryption");
     document.paragraph(&format!(
-        "`improved` at 128-bit security, one run each with `{HOLDOUT}` and seed 0, on {} threads of {}{} with the {backend} back end. \
+        "`improved` at 128-bit security, one run each with `{HOLDOUT}` and seed 0, on {} threads of {}{}{backend}. \
          Ciphertexts are those that the owner sends. A step is the server's time, less its refreshes, divided by the \
          iterations; for `doubling` that includes the pass over the rows. The time in all runs from reading the file \
          to the decrypted model, and memory is the peak of all parties in one process. A set marked clear only was \
@@ -67,6 +68,12 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Dura
         system_fact("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.into()),
         if cfg!(debug_assertions) { " (a debug build)" } else { "" },
     ));
+    let load = jobs.iter().filter_map(|job| job.done()?.load).fold(0.0, f64::max);
+    if load > f64::from(runner.threads) + 1.0 {
+        document.paragraph(&format!(
+            "**Other work shared the machine** (a load average of up to {load:.0}), so these times are too long."
+        ));
+    }
     for (way, (title, flags)) in WAYS.into_iter().enumerate() {
         document.heading(3, title);
         document.paragraph(&match flags {
