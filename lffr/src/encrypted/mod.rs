@@ -13,6 +13,8 @@ pub(crate) mod scoring;
 mod session;
 mod sums;
 mod task;
+#[cfg(test)]
+mod test_team;
 
 pub(crate) use circuit::Circuit;
 pub(crate) use descent::Descent;

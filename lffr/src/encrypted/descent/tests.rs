@@ -16,7 +16,7 @@ use crate::{
     ErrorKind,
     Optimizer::{self, Nag, Sfh},
     Result, Sigmoid, clear,
-    encrypted::{Alone, Circuit, Contents, Layout, OnDemand, Session, Slots, Task, Team, Upload},
+    encrypted::{Alone, Circuit, Contents, Layout, OnDemand, Session, Slots, Task, Team, Upload, test_team::Member},
     settings::Settings,
 };
 
@@ -171,35 +171,6 @@ fn pooled_batches_come_close_to_least_squares() {
     let (weights, _) = case.simulate(&Simulator::new(toy()), &Alone).unwrap();
     let error = |weights: &Array2<f64>| (case.x.dot(weights) - &case.t).pow2().sum();
     assert!(error(&weights) < 1.1 * error(&best));
-}
-
-struct Member<'a> {
-    rank: usize,
-    size: usize,
-    simulator: &'a Simulator,
-    table: &'a (Mutex<Vec<Simulated>>, Barrier),
-}
-
-impl Team<Simulated> for Member<'_> {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn size(&self) -> usize {
-        self.size
-    }
-
-    fn sum(&self, values: Vec<Simulated>) -> Result<Vec<Simulated>> {
-        let (brought, barrier) = self.table;
-        brought.lock().unwrap().extend(values);
-        barrier.wait();
-        let total = brought.lock().unwrap().iter().cloned().reduce(|a, b| self.simulator.add(&a, &b).unwrap());
-        if barrier.wait().is_leader() {
-            brought.lock().unwrap().clear();
-        }
-        barrier.wait();
-        Ok(total.into_iter().collect())
-    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::{Doubling, Gram};
 use crate::{
     Result, clear,
-    encrypted::{Alone, Contents, OnDemand, Session, Slots, Snapshot, Task, Team, Upload, planner},
+    encrypted::{Alone, Contents, OnDemand, Session, Slots, Snapshot, Task, Team, Upload, planner, test_team::Member},
     settings::Settings,
 };
 
@@ -203,36 +203,6 @@ fn a_run_that_blows_up_fails_its_check() {
     let mut case = Case { owners: vec![(30, false), (30, false)], ..Case::new((60, 3, 1), "iterations = 5") };
     case.x *= 1.6;
     assert!(case.train(&Simulator::new(deep())).is_err());
-}
-
-struct Member<'a> {
-    rank: usize,
-    size: usize,
-    simulator: &'a Simulator,
-    table: &'a (Mutex<Vec<Vec<Simulated>>>, Barrier),
-}
-
-impl Team<Simulated> for Member<'_> {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn size(&self) -> usize {
-        self.size
-    }
-
-    fn sum(&self, values: Vec<Simulated>) -> Result<Vec<Simulated>> {
-        let (brought, barrier) = self.table;
-        brought.lock().unwrap().extend((!values.is_empty()).then_some(values));
-        barrier.wait();
-        let add = |a: Vec<_>, b: Vec<_>| a.iter().zip(&b).map(|(a, b)| self.simulator.add(a, b).unwrap()).collect();
-        let total = brought.lock().unwrap().iter().cloned().reduce(add);
-        if barrier.wait().is_leader() {
-            brought.lock().unwrap().clear();
-        }
-        barrier.wait();
-        Ok(total.unwrap_or_default())
-    }
 }
 
 #[test]
