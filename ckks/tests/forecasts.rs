@@ -133,6 +133,14 @@ fn the_forecast_of_a_bootstrap_holds_whichever_part_limits_it() {
 }
 
 #[test]
+fn the_forecast_of_a_bootstrap_holds_when_p_is_smaller_than_the_base() {
+    let sizes = "log_n = 11\nscale_bits = 40\nbase_bits = 58\nlevels = 1\ndigits = 28";
+    let layout = "slots_to_coefficients = [40, 40, 40]\nreduction_bits = 58\ncoefficients_to_slots = [58, 58, 58]";
+    let spec = ParamsSpec::from_toml(&format!("{sizes}\n[bootstrap]\n{layout}")).unwrap();
+    Trial::new(Params::new_insecure(spec).unwrap()).check_bootstrap(1024);
+}
+
+#[test]
 fn generated_parameters_deliver_what_was_asked() {
     for (depth, bits, magnitude) in [(1, 8.0, 1.0), (4, 20.0, 1.0), (3, 15.0, 1000.0), (2, 38.0, 1.0)] {
         let mut trial = Trial::new(Requirements::new(depth, bits).magnitude(magnitude).generate().unwrap());

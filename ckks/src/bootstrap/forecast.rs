@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::modular_reduction::{input_scale, message_ratio};
 use crate::Forecast;
-use crate::scheme::{Noise, precision};
+use crate::scheme::{Noise, log2_product, precision};
 
 impl Forecast<'_> {
     /// The precision of `slots` fresh slots after one bootstrap with a bound of 1, if this set can do that.
@@ -21,6 +21,9 @@ impl Forecast<'_> {
         let gain = (params.base_modulus() / (ratio * params.scale(0))).min(1.0);
         let entry = gain.powf(1.0 / spec.slots_to_coefficients.len() as f64) * shortest(&spec.slots_to_coefficients);
         let to_coefficients = n / 36.0 / entry.powi(2);
+        // The key back from the sparse secret has all of q₀ as one digit, which a small P does not divide away.
+        let special = log2_product(&params.special_primes()[..params.base_special_primes()]).exp2();
+        let raise = Noise { log_n: params.log_n(), slots: 1, scale: special }.key(ratio.powi(2));
         // In the second transform, that error multiplies the multiples of q₀, which are far larger than the values.
         let top_scale = params.scale_at(params.top());
         let gain = input_scale(spec) * top_scale / (params.base_modulus() * params.degree() as f64);
@@ -32,6 +35,6 @@ impl Forecast<'_> {
         let approximation = (ratio / TAU).powi(2) * spec.cosine_variance();
         // The sine bends z by (2π/ratio)²·z³/6, and z⁶ has the mean 1/7.
         let bend = ((TAU / ratio).powi(2) / 6.0).powi(2) / 7.0;
-        Some(precision(ends + to_coefficients + to_slots + reduction + approximation + bend))
+        Some(precision(ends + to_coefficients + raise + to_slots + reduction + approximation + bend))
     }
 }
