@@ -30,3 +30,24 @@ impl SecretKey {
         Ok(EvaluationKeys::generate(self, &key_specs(self.context().params(), plan)?, rng))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scheme::Purpose;
+
+    /// Bootstrapping keys are too large to keep as test files, so their list stands in for them.
+    #[test]
+    fn bootstrapping_asks_for_the_rotations_that_stored_keys_have() {
+        let params = Params::preset("paper").unwrap();
+        let mut hasher = blake3::Hasher::new();
+        for slots in (0..16).map(|bits| 1 << bits) {
+            for spec in key_specs(&params, &KeyPlan::empty().bootstrap(slots)).unwrap() {
+                if let Purpose::Rotation(step) = spec.purpose {
+                    hasher.update(format!("{slots} {step} {};", spec.height).as_bytes());
+                }
+            }
+        }
+        assert_eq!(&hasher.finalize().to_hex()[..16], "PIN");
+    }
+}

@@ -111,12 +111,14 @@ fn layouts_that_would_give_wrong_values_are_refused() {
 
 fn assert_precision(preset: &str, slots: usize, bits: f64, levels: usize) {
     let mut f = Fixture::new(preset, &KeyPlan::empty().bootstrap(slots));
-    let values = f.values(slots);
-    let x = f.encrypt(&values, 0);
-    let refreshed = f.eval.bootstrap(&x, 1.0).unwrap();
-    let precision = f.precision(&refreshed, &values);
-    println!("{preset}, {slots} slots: {precision:.1} bits");
-    assert!(precision >= bits && refreshed.level() >= levels, "{precision} bits in {refreshed:?}");
+    for bound in [1.0f64, 2000.0] {
+        let values: Vec<f64> = f.values(slots).iter().map(|value| value * bound).collect();
+        let x = f.encrypt(&values, 0);
+        let refreshed = f.eval.bootstrap(&x, bound).unwrap();
+        let precision = f.precision(&refreshed, &values) + bound.log2();
+        println!("{preset}, {slots} slots, up to {bound}: {precision:.1} bits");
+        assert!(precision >= bits && refreshed.level() >= levels, "{precision} bits in {refreshed:?}");
+    }
 }
 
 #[test]

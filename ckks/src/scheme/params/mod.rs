@@ -3,9 +3,11 @@
 mod chain;
 mod forecast;
 mod gadget;
+mod heights;
 mod noise;
 mod security;
 mod spec;
+mod special;
 
 use std::sync::Arc;
 
@@ -13,7 +15,6 @@ use chain::PrimeSupply;
 pub(crate) use chain::log2_product;
 pub use forecast::Forecast;
 pub(crate) use gadget::Gadget;
-use gadget::MARGIN_BITS;
 pub(crate) use noise::{Noise, precision};
 pub use security::Security;
 pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};
@@ -91,7 +92,7 @@ impl Params {
             None => spec.level_bits().into_iter().map(|bits| supply.take(bits)).collect::<Result<_>>()?,
         };
         let q = levels.concat();
-        let (p, digit_bits) = special_primes(&spec, &q, supply)?;
+        let (p, digit_bits) = special::special_primes(&spec, &q, supply)?;
         let floor = spec.bootstrap.as_ref().map_or(0, |bootstrap| bootstrap.slots_to_coefficients.len());
         let scales = chain::scales(&levels, floor, spec.scale_bits);
         let prime_counts = (1..=levels.len()).map(|end| levels[..end].iter().map(Vec::len).sum()).collect();
@@ -209,70 +210,6 @@ impl Params {
     pub(crate) fn bootstrap(&self) -> Result<&BootstrapSpec> {
         self.0.spec.bootstrap.as_ref().ok_or_else(|| Error::NotBootstrappable { params: self.name().to_owned() })
     }
-
-    /// The height of level 0.
-    pub(crate) fn floor(&self) -> usize {
-        self.0.spec.bootstrap.as_ref().map_or(0, |bootstrap| bootstrap.slots_to_coefficients.len())
-    }
-
-    /// The height of a fresh ciphertext.
-    pub(crate) fn top(&self) -> usize {
-        self.0.prime_counts.len() - 1
-    }
-
-    /// The height of `level`, or the top.
-    pub(crate) fn height_of(&self, level: usize) -> usize {
-        self.floor() + level.min(self.levels())
-    }
-
-    pub(crate) fn level_of(&self, height: usize) -> usize {
-        height.saturating_sub(self.floor())
-    }
-
-    pub(crate) fn scale_at(&self, height: usize) -> f64 {
-        self.0.scales[height]
-    }
-
-    /// The scale of a sum of products at `height`: what a rescale turns into the scale of the height below.
-    pub(crate) fn product_scale_at(&self, height: usize) -> f64 {
-        self.primes_spent_at(height).iter().fold(self.scale_at(height - 1), |scale, &prime| scale * prime as f64)
-    }
-
-    /// q₀: the modulus that is never spent.
-    pub(crate) fn base_modulus(&self) -> f64 {
-        self.primes_at(0).iter().map(|&prime| prime as f64).product()
-    }
-
-    /// The least scale at which a plain factor is rounded finely enough.
-    pub(crate) fn least_factor_scale(&self) -> f64 {
-        self.scale(0) / 4.0
-    }
-
-    /// The primes of a ciphertext at `height`.
-    pub(crate) fn primes_at(&self, height: usize) -> &[u64] {
-        &self.0.q[..self.0.prime_counts[height]]
-    }
-
-    fn primes_spent_at(&self, height: usize) -> &[u64] {
-        &self.primes_at(height)[height.checked_sub(1).map_or(0, |below| self.0.prime_counts[below])..]
-    }
-
-    /// The fewest primes of P that exceed the base modulus as they would a digit, or else all of them.
-    pub(crate) fn base_special_primes(&self) -> usize {
-        let (p, needed) = (&self.0.p, log2_product(self.primes_at(0)) + MARGIN_BITS);
-        (1..p.len()).find(|&count| log2_product(&p[..count]) >= needed).unwrap_or(p.len())
-    }
-
-    /// The cheapest shape for a key that serves up to `height`. A low key does better with only a part of P.
-    pub(crate) fn gadget(&self, height: usize) -> Gadget {
-        let (q, p) = (self.primes_at(height), &self.0.p);
-        let whole = Gadget::new(q, self.0.digit_bits, p.len());
-        let parts = (1..p.len()).filter(|_| height < self.top()).filter_map(|count| {
-            let bits = log2_product(&p[..count]) - MARGIN_BITS;
-            q.iter().all(|&prime| log2_product(&[prime]) <= bits).then(|| Gadget::new(q, bits, count))
-        });
-        parts.fold(whole, |best, next| if next.cost(q, p) < best.cost(q, p) { next } else { best })
-    }
 }
 
 impl Checked {
@@ -292,32 +229,4 @@ impl Checked {
         }
         hasher.finalize().into()
     }
-}
-
-/// The primes of P, and the most bits that a digit may have.
-fn special_primes(spec: &ParamsSpec, q: &[u64], supply: PrimeSupply) -> Result<(Vec<u64>, f64)> {
-    if let Some(given) = &spec.primes {
-        let has = log2_product(&given.p);
-        let needs = gadget::digit_bits(q, spec.digits.unwrap_or(q.len()));
-        if has + 2.0 < needs {
-            return Err(Error::InvalidParams(format!(
-                "`p` has {has:.0} bits, less than a digit's {needs}; add a prime to it, or use more digits"
-            )));
-        }
-        return Ok((given.p.clone(), if spec.digits.is_some() { needs } else { needs.max(has - MARGIN_BITS) }));
-    }
-    let cost = |(p, bits): &(Vec<u64>, f64)| Gadget::new(q, *bits, p.len()).cost(q, p);
-    let cheapest = |candidates: Vec<(Vec<u64>, f64)>| candidates.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
-    let with_digits = |digits| {
-        let bits = gadget::digit_bits(q, digits);
-        let candidates = supply.special_candidates((bits + MARGIN_BITS) as u32)?;
-        Ok(cheapest(candidates.into_iter().map(|p| (p, bits)).collect()).expect("there is a candidate"))
-    };
-    if let Some(digits) = spec.digits {
-        return with_digits(digits);
-    }
-    // Of the secure digit counts, the fastest. If none is secure, the one with the smallest P, for a truthful error.
-    let room = Security::dense_limit(spec.log_n, spec.security_bits).map_or(0.0, f64::from) - log2_product(q);
-    let secure = (1..=q.len()).filter(|&digits| gadget::digit_bits(q, digits) + MARGIN_BITS <= room);
-    cheapest(secure.take(4).map(with_digits).collect::<Result<_>>()?).map_or_else(|| with_digits(q.len()), Ok)
 }
