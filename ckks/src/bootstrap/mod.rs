@@ -24,7 +24,6 @@ use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotAri
 /// assert!((secret.decrypt(&eval.mul(&fresh, &fresh)?)?[1] - 64.0).abs() < 1e-3);
 /// # Ok::<(), ckks::Error>(())
 /// ```
-
 pub trait Bootstrap: SlotArithmetic {
     /// The same values at [`levels_after_bootstrap`](crate::Params::levels_after_bootstrap), from any level.
     ///

@@ -60,7 +60,6 @@ impl<'a, V> Term<'a, V> {
 /// assert!((secret.decrypt(&y)?[0] - 9.0).abs() < 1e-3);
 /// # Ok::<(), ckks::Error>(())
 /// ```
-
 pub trait SlotArithmetic: Sync {
     /// A vector of slots.
     type Value: Clone + Send + Sync;

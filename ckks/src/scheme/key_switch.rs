@@ -57,12 +57,13 @@ impl<'a> Digits<'a> {
         let mut with: Vec<Option<S>> = with.into_iter().map(Some).collect();
         with.resize_with(self.raised.len(), || None);
         let columns = self.raised.into_par_iter().zip(with).with_max_len(1).enumerate();
-        let each = |(index, ((prime, mut limbs), item)): (usize, ((Prime, Vec<Option<Limb>>), _))| {
-            limbs.iter_mut().flatten().for_each(Limb::forward);
-            let digits = limbs.iter().map(|limb| limb.as_ref().unwrap_or_else(|| &self.source[index])).collect();
-            work(&Column { prime: &prime, digits }, item)
-        };
-        columns.map(each).collect()
+        columns
+            .map(|(index, ((prime, mut limbs), item))| {
+                limbs.iter_mut().flatten().for_each(Limb::forward);
+                let digits = limbs.iter().map(|limb| limb.as_ref().unwrap_or_else(|| &self.source[index])).collect();
+                work(&Column { prime: &prime, digits }, item)
+            })
+            .collect()
     }
 }
 
