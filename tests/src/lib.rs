@@ -1,5 +1,10 @@
 //! Support for the tests that drive the commands as a user does.
 
+/// The README's code is compiled and run with the doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 mod reference;
 mod sandbox;
 
