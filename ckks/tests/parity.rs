@@ -9,8 +9,10 @@ use num_bigint::BigInt;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+type Check = fn(Backend);
+
 fn main() {
-    let checks: [(&str, fn(Backend)); 7] = [
+    let checks: [(&str, Check); 7] = [
         ("products_equal_schoolbook_products", products_equal_schoolbook_products),
         ("ntt_evaluates_at_the_roots_for_every_degree", ntt_evaluates_at_the_roots_for_every_degree),
         ("extreme_residues_stay_exact", extreme_residues_stay_exact),
