@@ -255,6 +255,45 @@ fn the_servers_files_hold_no_name_range_or_category() {
 }
 
 #[test]
+fn the_weights_file_holds_the_weights_and_one_number_and_the_model_has_no_noisy_bits() {
+    use lffr::ckks::{Ciphertext, Context, EvaluationKeys, Evaluator, SecretKey, SlotArithmetic, file::Reader};
+
+    for optimizer in ["nag", "doubling"] {
+        let sandbox = Sandbox::new();
+        agree(
+            sandbox.synth("all.csv", 90, 2, 3),
+            &format!("all.csv --targets last:3 --optimizer {optimizer} --iterations 6"),
+        );
+        encrypt(&sandbox, "all.csv --out a.enc").stdout();
+        train(&sandbox, "a.enc").stdout();
+        let open = |name| {
+            let mut reader = Reader::new(fs::File::open(sandbox.path(name)).unwrap()).unwrap();
+            reader.read_bytes().unwrap();
+            reader
+        };
+        let mut file = open("weights.enc");
+        let context = Context::new(file.header().params().clone()).unwrap();
+        let secret: SecretKey = open("keys/secret.key").read(&context).unwrap();
+        let eval = Evaluator::new(&open("keys/evaluation.key").read::<EvaluationKeys>(&context).unwrap());
+        let mut every_slot = || {
+            let ciphertext: Ciphertext = file.read(&context).unwrap();
+            secret.decrypt(&eval.with_slots(&ciphertext, context.params().slots()).unwrap()).unwrap()
+        };
+        let (health, slots) = (every_slot(), every_slot());
+        assert!(file.at_end().unwrap() && health.iter().all(|value| (value - health[0]).abs() < 1e-5), "{optimizer}");
+
+        decrypt(&sandbox, "weights.enc --model model.json").stdout();
+        let weights = lffr::Model::load(sandbox.path("model.json")).unwrap().weights();
+        for (slot, value) in slots.iter().enumerate() {
+            let weight = weights.get((slot % 4, slot / 4 % 4)).unwrap_or(&0.0);
+            assert!((value - weight).abs() < 1e-5, "{optimizer}: slot {slot} holds {value}");
+        }
+        // Eight times the noise of a rescale, N/6 over a scale of 2^40, rounds up to 2^-28.
+        assert!(weights.iter().all(|weight| (weight * 28_f64.exp2()).fract() == 0.0), "{weights}");
+    }
+}
+
+#[test]
 fn a_run_that_blows_up_is_an_error_and_never_a_model() {
     for (flags, remedy) in [
         ("--optimizer sfh --learning-rate 3.2 --iterations 4", "`--learning-rate`"),

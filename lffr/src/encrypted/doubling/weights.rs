@@ -52,7 +52,11 @@ impl Doubling {
         group: usize,
     ) -> Result<E::Value> {
         let (layout, tiling) = (&self.layout, self.tiling());
-        let slots = layout.period().max(tiling.slots());
+        let period = layout.period().max(tiling.slots());
+        // The rounds amplify each repeat's own noise. Decryption reads the mean of the repeats, but scoring meets them
+        // one by one, so for that each must become the mean.
+        let slots = if self.task.scoring { eval.params().slots() } else { period };
+        let repeats = slots / period;
         let mut sum = None;
         for target in group * layout.lanes..layout.targets.min((group + 1) * layout.lanes) {
             for column in (0..layout.columns).step_by(tiling.width()) {
@@ -60,8 +64,9 @@ impl Doubling {
                 let place = target % layout.lanes * layout.width + column;
                 let piece = rotate_by_bits(eval, system[tile].clone(), source.wrapping_sub(place) % tiling.slots())?;
                 let piece = eval.with_slots(&piece, slots)?;
-                let mut mask = vec![0.0; slots];
-                mask[place..place + tiling.extent(tile).1.len()].fill(1.0 / self.target_scale());
+                let mut mask = vec![0.0; period];
+                mask[place..place + tiling.extent(tile).1.len()].fill(1.0 / self.target_scale() / repeats as f64);
+                let mask = mask.repeat(repeats);
                 let scales =
                     scales.map(|scales| eval.mul_vector(&eval.with_slots(scales, slots)?, &mask)).transpose()?;
                 let term =
