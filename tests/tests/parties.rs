@@ -44,6 +44,12 @@ fn clear_mse(sandbox: &Sandbox, flags: &str) -> Vec<f64> {
     numbers(&sandbox.lffr(&format!("fit all.csv --clear --json {flags}")).json()["mse"])
 }
 
+fn largest_difference(scores: &lffr_tests::Outcome, predictions: &lffr_tests::Outcome) -> f64 {
+    let (scores, predictions) = (scores.csv().concat(), predictions.csv().concat());
+    assert_eq!(scores.len(), predictions.len());
+    scores.iter().zip(predictions).map(|(score, prediction)| (score - prediction).abs()).fold(0.0, f64::max)
+}
+
 #[track_caller]
 fn assert_says(message: &str, words: &[&str]) {
     assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
@@ -94,8 +100,7 @@ fn decrypted_scores_are_the_models_predictions_also_outside_the_ranges() {
     let (scores, predictions) = (decrypt(&sandbox, "scores.enc"), sandbox.lffr("predict model.json new.csv"));
     assert_eq!(scores.stdout().lines().next(), Some("y1,y2,y3"));
     assert_eq!(scores.csv().len(), 530);
-    let pairs = scores.csv().concat().into_iter().zip(predictions.csv().concat());
-    assert!(pairs.map(|(score, prediction)| (score - prediction).abs()).fold(0.0, f64::max) < 1e-5);
+    assert!(largest_difference(&scores, &predictions) < 1e-5);
 
     sandbox.write("far.csv", "x1,x2,x3\n0,1e9,0\n");
     assert_says(encrypt(&sandbox, "far.csv --features-only --out far.enc").fails(1), &["`x2`", "times its span"]);
@@ -360,4 +365,10 @@ fn california_cut_among_three_owners_reaches_least_squares() {
     let (pooled, exact) = (decrypted_mse(&sandbox), clear_mse(&sandbox, &format!("{targets} --optimizer exact")));
     println!("the MSE is {pooled:?}, and that of least squares {exact:?}");
     assert_close(&pooled, &exact, 1e-3, "California");
+
+    encrypt(&sandbox, "0.csv --features-only --out rows.enc").stdout();
+    sandbox.lffr("score weights.enc rows.enc --key keys/evaluation.key --out scores.enc").stdout();
+    let worst = largest_difference(&decrypt(&sandbox, "scores.enc"), &sandbox.lffr("predict model.json 0.csv"));
+    println!("the scores are within {worst} of the predictions");
+    assert!(worst < 1e-3 * (500_001.0 - 14_999.0), "that is over 0.1% of the target's range");
 }
