@@ -48,6 +48,6 @@ mod tests {
                 }
             }
         }
-        assert_eq!(&hasher.finalize().to_hex()[..16], "PIN");
+        assert_eq!(&hasher.finalize().to_hex()[..16], "1c872a853cbad88e");
     }
 }
