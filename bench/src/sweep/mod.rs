@@ -25,7 +25,7 @@ use record::{Folder, Record};
   ckks-lab sweep grid.toml --out results
   mpirun -n 8 ckks-lab sweep grid.toml --out results    # built with --features mpi")]
 pub struct Args {
-    /// Lists of log_n, scale_bits and levels, and perhaps of digits, slots, threads, backend and [[bootstrap]]
+    /// Lists of log_n, scale_bits and levels, and perhaps of digits, slots, threads, backend and bootstrap
     #[arg(value_name = "GRID.toml")]
     grid: PathBuf,
     /// The folder for results.csv, results.json and results.html. Points that it already has are not run again
