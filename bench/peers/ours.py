@@ -52,7 +52,7 @@ class Ours:
     def lab(self, preset: str, op: str, slots: int, threads: int) -> Measurement:
         """One line of `ckks-lab measure`, which checks the result by decryption."""
         flags = f"measure {preset} --ops {op} --slots {slots} --threads {threads} --json"
-        flags += " --runs 2" if op.startswith("bootstrap") else ""
+        flags += " --runs 5" if op.startswith("bootstrap") else ""
         return Measurement.of({"op": op, **json.loads(output_of([self.programs["ckks-lab"], *flags.split()]))[op]})
 
     def fit(self, table: Path, threads: int, *flags: str) -> dict[str, float]:

@@ -25,19 +25,22 @@ class Peer:
     jobs: tuple[str, ...]
     # Given the cache and our back end, installs the peer and gives the command of its worker.
     install: Callable[[Path, str], Command]
+    has_threads: bool = False
 
     def measure(self, worker: Command, job: str, threads: Sequence[int]) -> list[Measurement]:
         """Runs one job. A peer with no threads of its own answers for one thread only."""
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        first = str(threads[0])
-        lines = output_of(
-            [*worker, job, "--threads", *map(str, threads)],
-            OMP_NUM_THREADS=first,
-            GOMAXPROCS=first,
-            # Without a limit, Go lets its garbage grow as large as a bootstrap's keys.
-            GOMEMLIMIT=str(memory * 7 // 10),
-        )
-        return [Measurement.of(json.loads(line)) for line in lines.splitlines() if line.startswith("{")]
+        lines: list[str] = []
+        # OpenFHE fixes its thread count when it is loaded, so each count needs a process of its own.
+        for count in map(str, threads if self.has_threads else [1]):
+            lines += output_of(
+                [*worker, job, "--threads", count],
+                OMP_NUM_THREADS=count,
+                GOMAXPROCS=count,
+                # Without a limit, Go lets its garbage grow as large as a bootstrap's keys.
+                GOMEMLIMIT=str(memory * 7 // 10),
+            ).splitlines()
+        return [Measurement.of(json.loads(line)) for line in lines if line.startswith("{")]
 
 
 def find_python(version: str) -> Path | None:
@@ -92,7 +95,9 @@ def install_poulpy(cache: Path, backend: str) -> Command:
 
 PEERS = {
     "tfhe-ntt": Peer("tfhe-ntt", ("ntt",), install_tfhe_ntt),
-    "openfhe": Peer("OpenFHE", ("leveled", "bootstrap", "bootstrap-256", "training-step"), install_openfhe),
+    "openfhe": Peer(
+        "OpenFHE", ("leveled", "bootstrap", "bootstrap-256", "training-step"), install_openfhe, has_threads=True
+    ),
     "lattigo": Peer("Lattigo", ("leveled", "bootstrap", "bootstrap-256"), install_lattigo),
     "poulpy": Peer("Poulpy", ("bootstrap",), install_poulpy),
 }

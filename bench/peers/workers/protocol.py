@@ -26,10 +26,10 @@ LEAST_BITS = 8.0
 
 
 def arguments() -> argparse.Namespace:
-    """The job to run, and the thread counts to run it on."""
+    """The job to run, and the number of threads that the environment gives it."""
     parser = argparse.ArgumentParser()
     parser.add_argument("job", choices=["leveled", "bootstrap", "bootstrap-256", "training-step"])
-    parser.add_argument("--threads", type=int, nargs="+", default=[1])
+    parser.add_argument("--threads", type=int, default=1)
     return parser.parse_args()
 
 

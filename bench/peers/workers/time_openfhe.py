@@ -1,10 +1,8 @@
 """Times OpenFHE, through its Python wheel."""
 
-import ctypes
 import math
 import time
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,15 +25,6 @@ from protocol import (
 
 # Few digits make small keys and few NTTs. Bootstrapping would be insecure with two.
 BOOTSTRAP_DIGITS, TRAINING_DIGITS = 3, 2
-
-
-def each_of(threads: Sequence[int]) -> Iterator[int]:
-    """Sets each thread count in turn, so that one set of keys serves them all."""
-    mapped = (line.split()[-1] for line in Path("/proc/self/maps").read_text().splitlines())
-    openmp = ctypes.CDLL(next(path for path in mapped if "libgomp" in path))
-    for count in threads:
-        openmp.omp_set_num_threads(count)
-        yield count
 
 
 class OpenFhe:
@@ -72,25 +61,24 @@ class OpenFhe:
         return np.array(self.cc.Decrypt(self.keys.secretKey, ciphertext).GetRealPackedValue()[: self.slots])
 
 
-def leveled(threads: Sequence[int], digits: int) -> None:
+def leveled(threads: int, digits: int) -> None:
     """Multiplies and rotates at the top of the chain of `paper-leveled`."""
     he = OpenFhe(LEVELS, SCALE_BITS, digits, fhe.FIXEDMANUAL, fhe.UNIFORM_TERNARY)
     cc, a, b = he.cc, uniform(SLOTS, 1), uniform(SLOTS, 2)
     cc.EvalRotateKeyGen(he.keys.secretKey, [1])
     x, y = he.encrypt(a), he.encrypt(b)
-    for count in each_of(threads):
-        for op, operation, expected in (
-            ("mul", lambda: cc.Rescale(cc.EvalMult(x, y)), a * b),
-            ("rotate", lambda: cc.EvalRotate(x, 1), np.roll(a, -1)),
-        ):
-            seconds, result = timed(operation, 5)
-            # The fastest scaling mode takes each prime for 2^30, which it misses by up to 3%. Forgive that factor.
-            actual = he.decrypt(result)
-            gain = np.clip(actual @ expected / (expected @ expected), 0.97, 1.03)
-            report(op, count, seconds, precision_bits=precision_bits(actual / gain, expected), digits=digits)
+    for op, operation, expected in (
+        ("mul", lambda: cc.Rescale(cc.EvalMult(x, y)), a * b),
+        ("rotate", lambda: cc.EvalRotate(x, 1), np.roll(a, -1)),
+    ):
+        seconds, result = timed(operation, 5)
+        # The fastest scaling mode takes each prime for 2^30, which it misses by up to 3%. Forgive that factor.
+        actual = he.decrypt(result)
+        gain = np.clip(actual @ expected / (expected @ expected), 0.97, 1.03)
+        report(op, threads, seconds, precision_bits=precision_bits(actual / gain, expected), digits=digits)
 
 
-def bootstrap(op: str, slots: int, threads: Sequence[int], digits: int) -> None:
+def bootstrap(op: str, slots: int, threads: int, digits: int) -> None:
     """Bootstraps under a sparse encapsulated secret, slots to coefficients first."""
     # Smaller scales lose a bit of precision for each bit, and more levels would be slower.
     budget, scale_bits, left = [3, 3] if slots == SLOTS else [2, 2], 59, 4
@@ -102,15 +90,14 @@ def bootstrap(op: str, slots: int, threads: Sequence[int], digits: int) -> None:
     setup = time.perf_counter() - start
     values = uniform(slots, 1)
     x = he.encrypt(values, depth - 1 - budget[1])
-    for count in each_of(threads):
-        seconds, result = timed(lambda: he.cc.EvalBootstrap(x), 2 if count == threads[0] else 1)
-        bits = precision_bits(he.decrypt(result), values)
-        # As in this project, the levels that the next bootstrap starts with do not count as left.
-        levels = depth - result.GetLevel() - (result.GetNoiseScaleDeg() - 1) - budget[1]
-        report(op, count, seconds, precision_bits=bits, levels_left=levels, scale_bits=scale_bits, setup_seconds=setup)
+    seconds, result = timed(lambda: he.cc.EvalBootstrap(x), 2)
+    bits = precision_bits(he.decrypt(result), values)
+    # As in this project, the levels that the next bootstrap starts with do not count as left.
+    levels = depth - result.GetLevel() - (result.GetNoiseScaleDeg() - 1) - budget[1]
+    report(op, threads, seconds, precision_bits=bits, levels_left=levels, scale_bits=scale_bits, setup_seconds=setup)
 
 
-def training_step(threads: Sequence[int], digits: int) -> None:
+def training_step(threads: int, digits: int) -> None:
     """The paper's circuit for `normalized` and `sfh`: rows packed one after another, and a ciphertext for each target.
 
     The chain has only the levels that the steps need, and the time is the mean of a step.
@@ -153,10 +140,9 @@ def training_step(threads: Sequence[int], digits: int) -> None:
             weights = cc.EvalSub(weights, cc.EvalMult(gradient, rates))
         return weights
 
-    for count in each_of(threads):
-        seconds, weights = timed(lambda: [train(target) for target in wanted], 1)
-        bits = precision_bits(np.column_stack([he.decrypt(column)[:width] for column in weights]), expected)
-        report("training-step", count, seconds / steps, precision_bits=bits, digits=digits)
+    seconds, weights = timed(lambda: [train(target) for target in wanted], 1)
+    bits = precision_bits(np.column_stack([he.decrypt(column)[:width] for column in weights]), expected)
+    report("training-step", threads, seconds / steps, precision_bits=bits, digits=digits)
 
 
 if __name__ == "__main__":
