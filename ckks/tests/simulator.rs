@@ -61,3 +61,16 @@ fn what_ciphertexts_cannot_do_is_an_error() -> Result<()> {
     assert!(simulator.sum_of_products(&[]).is_err());
     Ok(())
 }
+
+#[test]
+fn an_open_sum_of_products_takes_three_polynomials() -> Result<()> {
+    let peak_with = |sums: usize| {
+        let simulator = Simulator::shapes_only(toy());
+        let x = simulator.zeros(1, 5)?;
+        let ciphertext = simulator.peak_bytes();
+        let open: Result<Vec<_>> = (0..sums).map(|_| simulator.accumulate(None, &[Term::Product(&x, &x)])).collect();
+        open.map(|_| simulator.peak_bytes() as f64 / ciphertext as f64)
+    };
+    assert_eq!(peak_with(12)? - peak_with(2)?, 15.0);
+    Ok(())
+}

@@ -120,20 +120,22 @@ impl SlotArithmetic for Simulator {
         if level == 0 {
             return Err(Error::OutOfLevels { needed: 1, left: 0 });
         }
-        let (mut total, mut has_tensor) = match sum {
-            Some(sum) if sum.total.level > level => (Some(self.finish(sum)?), false),
-            Some(sum) => (Some(sum.total), sum.has_tensor),
-            None => (None, false),
+        let (mut total, mut quadratic) = match sum {
+            Some(sum) if sum.total.level > level => (Some(self.finish(sum)?), None),
+            Some(sum) => (Some(sum.total), sum.quadratic),
+            None => (None, None),
         };
         for &term in terms {
-            has_tensor |= matches!(term, Term::Product(..));
+            if matches!(term, Term::Product(..)) {
+                quadratic.get_or_insert_with(|| self.lease(1, level));
+            }
             total = Some(self.extended(total, self.product(term, level)?));
         }
-        Ok(SimulatedSum { total: total.ok_or_else(no_terms)?, has_tensor })
+        Ok(SimulatedSum { total: total.ok_or_else(no_terms)?, quadratic })
     }
 
-    fn finish(&self, SimulatedSum { total, has_tensor }: SimulatedSum) -> Result<Simulated> {
-        if has_tensor {
+    fn finish(&self, SimulatedSum { total, quadratic }: SimulatedSum) -> Result<Simulated> {
+        if quadratic.is_some() {
             self.count(Operation::Relinearize, total.level);
             self.need(|keys| keys.relinearization_at(total.level));
         }

@@ -66,7 +66,8 @@ pub struct Simulated {
 #[derive(Debug)]
 pub struct SimulatedSum {
     total: Simulated,
-    has_tensor: bool,
+    /// The third polynomial, which a product of two ciphertexts adds.
+    quadratic: Option<Lease>,
 }
 
 impl Simulated {
@@ -176,9 +177,12 @@ impl Simulator {
 
     fn value(&self, level: usize, slots: usize, seed: u64, slot: impl FnMut(usize) -> Complex64) -> Simulated {
         let values = if self.mode == Mode::Shapes { Vec::new() } else { (0..slots).map(slot).collect() };
+        Simulated { level, slots, values, seed, _lease: self.lease(2, level) }
+    }
+
+    fn lease(&self, polynomials: u64, level: usize) -> Lease {
         let words: u64 = self.primes(level).iter().map(|prime| if prime >> NARROW_BITS == 0 { 4 } else { 8 }).sum();
-        let lease = Lease::new(&self.memory, 2 * words * self.params.degree() as u64);
-        Simulated { level, slots, values, seed, _lease: lease }
+        Lease::new(&self.memory, polynomials * words * self.params.degree() as u64)
     }
 
     fn perturbed(&self, mut x: Simulated, deviation: f64) -> Simulated {
