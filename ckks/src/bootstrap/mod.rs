@@ -10,7 +10,8 @@ mod slots_to_coefficients;
 use crate::scheme::{KeySpec, Purpose, Shape};
 use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
 
-/// Slot arithmetic whose values can get their levels back.///
+/// Slot arithmetic whose values can get their levels back.
+///
 /// ```
 /// use ckks::prelude::*;
 ///

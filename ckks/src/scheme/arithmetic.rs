@@ -40,7 +40,8 @@ impl<'a, V> Term<'a, V> {
 /// - **Levels.** A product takes one level. Operands may be at any two levels; the result starts from the lower.
 /// - **Slots.** A value has a power-of-two slot count, and repeats with that period. So operands of different counts
 ///   combine, and the result has the larger count.
-/// - Operands never change.///
+/// - Operands never change.
+///
 /// ```
 /// use ckks::{Simulator, prelude::*};
 ///
