@@ -182,3 +182,10 @@ fn a_small_matrix_product_takes_few_rotations() -> Result<()> {
     assert!(MatrixProduct::new(3, 0, 3, &params).is_err());
     Ok(())
 }
+
+#[test]
+fn a_large_matrix_product_gives_a_little_time_for_fewer_tiles() -> Result<()> {
+    // The very fastest shape has 140 tiles: a quarter more memory, for 1% of the time.
+    assert_eq!(MatrixProduct::new(418, 412, 412, &Params::preset("paper")?)?.output().tiles(), 112);
+    Ok(())
+}

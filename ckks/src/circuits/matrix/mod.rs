@@ -54,7 +54,7 @@ impl MatrixProduct {
     pub const DEPTH: usize = 2;
 
     /// The product of a `rows` × `inner` matrix A and an `inner` × `columns` matrix B, on the tiles that make it
-    /// fastest under `params`.
+    /// fastest under `params`, or on fewer that are nearly as fast.
     pub fn new(rows: usize, inner: usize, columns: usize, params: &Params) -> Result<Self> {
         if ![rows, inner, columns].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return Err(Error::InvalidArgument(format!(

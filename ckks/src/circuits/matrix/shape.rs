@@ -9,6 +9,8 @@ const MASK_COST: f64 = 0.4;
 const TENSOR_COST: f64 = 0.1;
 /// A wider row only adds rotations to every spread.
 const MOST_LOG_STRIDE: u32 = 11;
+/// The share of time that fewer tiles are worth. Each tile takes five polynomials of memory while the product runs.
+const SLACK: f64 = 0.03;
 
 /// The sizes of a product, and how its work lies in the slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,25 +22,24 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    /// The fastest shape within `slots`, which are at least 1.
+    /// Of the shapes within `slots` that are about as fast as any, the one with the fewest tiles.
     pub fn cheapest(rows: usize, inner: usize, columns: usize, slots: usize) -> Self {
-        let mut best = Self { inner, output: Tiling { rows, columns, height: 1, width: 1, stride: 1 }, lanes: 1 };
+        let mut shapes = Vec::new();
         let up_to = |most: usize| (0..=most.ilog2()).map(|bits| 1 << bits);
         for stride in up_to(slots.min(1 << MOST_LOG_STRIDE)) {
             for height in up_to(rows.next_power_of_two().min(slots / stride)) {
                 for lanes in up_to(slots / stride / height) {
                     // Widths under half of the stride are tried with a smaller stride.
                     let widest = stride.min(inner.max(columns));
-                    for width in widest.min(stride.div_ceil(2))..=widest {
-                        let shape = Self { inner, output: Tiling { rows, columns, height, width, stride }, lanes };
-                        if shape.cost() < best.cost() {
-                            best = shape;
-                        }
-                    }
+                    let shape = |width| Self { inner, output: Tiling { rows, columns, height, width, stride }, lanes };
+                    shapes.extend((widest.min(stride.div_ceil(2))..=widest).map(shape));
                 }
             }
         }
-        best
+        let enough = shapes.iter().map(Self::cost).fold(f64::INFINITY, f64::min) * (1.0 + SLACK);
+        let fast = shapes.into_iter().filter(|shape| shape.cost() <= enough);
+        let leanest = fast.min_by(|a, b| a.output.tiles().cmp(&b.output.tiles()).then(a.cost().total_cmp(&b.cost())));
+        leanest.expect("one slot holds a tile of one entry")
     }
 
     pub fn slots(&self) -> usize {
