@@ -7,6 +7,7 @@ use anyhow::Result;
 use crate::{
     accuracy::HOLDOUT,
     document::Document,
+    forecast::{Forecast, SLACK},
     run::{Fit, Outcome, Runner, system_fact},
     sets::Set,
 };
@@ -62,12 +63,21 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Dura
         "`improved` at 128-bit security, one run each with `{HOLDOUT}` and seed 0, on {} threads of {}{}{backend}. \
          Ciphertexts are those that the owner sends. A step is the server's time, less its refreshes, divided by the \
          iterations; for `doubling` that includes the pass over the rows. The time in all runs from reading the file \
-         to the decrypted model, and memory is the peak of all parties in one process. A set marked clear only was \
-         not run encrypted within the command's budget.",
+         to the decrypted model, and memory is the peak of all parties in one process.",
         runner.threads,
         system_fact("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.into()),
         if cfg!(debug_assertions) { " (a debug build)" } else { "" },
     ));
+    if jobs.iter().any(|job| matches!(job.encrypted, Some(Outcome::Forecast(_)))) {
+        document.paragraph(&format!(
+            "A set marked *forecast* was not run encrypted, because the planner expects it to take far more than {} \
+             minutes. Its figures are the planner's, whose times are up to {SLACK} times too long.",
+            limit.as_secs() / 60
+        ));
+    }
+    if jobs.iter().any(|job| job.encrypted.is_none()) {
+        document.paragraph("A set marked clear only was not run encrypted within the command's budget.");
+    }
     let load = jobs.iter().filter_map(|job| job.done()?.load).fold(0.0, f64::max);
     if load > f64::from(runner.threads) + 1.0 {
         document.paragraph(&format!(
@@ -105,6 +115,7 @@ impl Job<'_> {
             Some(Outcome::Done(fit)) => figures(fit).into(),
             Some(Outcome::Failed(_)) => unmeasured("failed"),
             Some(Outcome::Stopped) => unmeasured("over the limit"),
+            Some(Outcome::Forecast(forecast)) => forecast_figures(forecast).into(),
             None => unmeasured("clear only"),
         };
         let clear = self.clear.as_ref().map_or("failed".into(), |fit| format!("{:.4}", fit.test.arrmse));
@@ -128,4 +139,10 @@ fn figures(fit: &Fit) -> [String; 8] {
         Some(format!("{:.4}", fit.test.arrmse)),
     ]
     .map(Option::unwrap_or_default)
+}
+
+fn forecast_figures(Forecast { log_n, log_q, gibibytes, seconds }: &Forecast) -> [String; 8] {
+    let (params, time, memory) =
+        (format!("{log_n}, {log_q:.0}"), format!("*{seconds:.0}*"), format!("*{gibibytes:.1}*"));
+    [&params, "", "", "", "", &time, &memory, "*forecast*"].map(String::from)
 }

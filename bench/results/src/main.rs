@@ -4,6 +4,7 @@ mod accuracy;
 mod convergence;
 mod cost;
 mod document;
+mod forecast;
 mod run;
 mod sets;
 
@@ -24,7 +25,7 @@ struct Args {
     /// Where `results.md` and `results/` go
     #[arg(long, value_name = "DIR", default_value = "docs")]
     out: PathBuf,
-    /// Stop any one encrypted run after this long
+    /// Stop any one encrypted run after this long, and only forecast those that would take far longer
     #[arg(long, value_name = "MINUTES", default_value_t = 30)]
     limit: u32,
     /// Start no further encrypted run once they have taken this long in all

@@ -13,10 +13,12 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
-use crate::sets::Set;
+use crate::{forecast::Forecast, sets::Set};
 
 /// Set for a child, to the file in which it leaves its peak memory.
 const PEAK_FILE: &str = "LFFR_RESULTS_PEAK_FILE";
+/// How long to wait between two looks for a child's forecast.
+const POLL: Duration = Duration::from_millis(200);
 
 /// What this page uses of `lffr fit --json`.
 #[derive(Serialize, Deserialize)]
@@ -55,6 +57,8 @@ pub enum Outcome {
     /// The first line of the error.
     Failed(String),
     Stopped,
+    /// Not run, since it would not end in time.
+    Forecast(Forecast),
 }
 
 pub struct Runner {
@@ -125,9 +129,15 @@ impl Runner {
     fn wait_for(&self, command: &mut Command, limit: Duration) -> Result<Outcome> {
         let [out, err, peak] = ["out", "err", "peak"].map(|name| self.scratch.path().join(name));
         let mut child = command.stdout(fs::File::create(&out)?).stderr(fs::File::create(&err)?).spawn()?;
-        let Some(status) = child.wait_timeout(limit)? else {
+        let (began, mut forecast) = (Instant::now(), None);
+        while forecast.is_none() && began.elapsed() < limit && child.wait_timeout(POLL)?.is_none() {
+            forecast = Forecast::find(&String::from_utf8_lossy(&fs::read(&err)?));
+        }
+        let hopeless = forecast.filter(|forecast| forecast.rules_out(limit));
+        let left = if hopeless.is_some() { Duration::ZERO } else { limit.saturating_sub(began.elapsed()) };
+        let Some(status) = child.wait_timeout(left)? else {
             child.kill().and_then(|()| child.wait())?;
-            return Ok(Outcome::Stopped);
+            return Ok(hopeless.map_or(Outcome::Stopped, Outcome::Forecast));
         };
         if !status.success() {
             let messages = fs::read_to_string(err)?;
