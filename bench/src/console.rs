@@ -65,6 +65,11 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Bits of security, where 0 stands for an insecure set.
+pub fn security(bits: u32) -> String {
+    if bits == 0 { "INSECURE".to_owned() } else { format!("{bits} bits") }
+}
+
 /// A size in the binary unit that suits it.
 pub fn size(bytes: u64) -> String {
     let power = (bytes.max(1).ilog2() / 10).min(4);

@@ -73,7 +73,7 @@ fn show_tells_too_weak_from_outside_the_table() {
     assert_eq!(lab.stdout("params list").matches("INSECURE").count(), 1);
 
     assert!(lab.stdout("params show weak.toml").contains("allows 106"));
-    assert!(lab.json("params show weak.toml")["security_bits"].is_null());
+    assert_eq!(lab.json("params show weak.toml")["security_bits"], 0);
     lab.write("unknown.toml", "log_n = 10\nscale_bits = 20\nbase_bits = 30\nlevels = 0\nsecurity_bits = 256");
     assert!(lab.stdout("params show unknown.toml").contains("outside the published"));
 

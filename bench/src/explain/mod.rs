@@ -151,7 +151,7 @@ impl Question<'_> {
             })
         };
         json!({
-            "expression": self.text, "params": self.params.name(), "security_bits": self.params.security().bits(),
+            "expression": self.text, "params": self.params.name(), "security_bits": self.params.security().bits().unwrap_or(0),
             "slots": self.slots, "steps": trace.steps().iter().map(step).collect::<Value>(),
             "first_fault": trace.first_fault().map(|step| step.index),
         })

@@ -6,7 +6,7 @@ use anyhow::Result;
 use ckks::{KeyPlan, Params, Security};
 use serde::Serialize;
 
-use crate::console::{columns, counted, size};
+use crate::console::{self, columns, counted, size};
 
 const DENSE_SOURCE: &str = "Bossuat et al., Security Guidelines for Implementing Homomorphic Encryption (2024)";
 const SPARSE_SOURCE: &str = "jdumezy/rlwe-params, commit 26ca788, for the sparse secret";
@@ -26,7 +26,8 @@ pub struct Summary {
     digits: usize,
     max_value: f64,
     security: String,
-    security_bits: Option<u32>,
+    /// 0 if it is insecure.
+    security_bits: u32,
     security_margin_bits: Option<f64>,
     security_sources: Vec<&'static str>,
     chain: Vec<Link>,
@@ -86,7 +87,7 @@ impl Summary {
             digits: params.digits(),
             max_value: params.max_value(),
             security: params.security().to_string(),
-            security_bits: params.security().bits(),
+            security_bits: params.security().bits().unwrap_or(0),
             security_margin_bits: match params.security() {
                 Security::Secure { margin, .. } => Some(margin),
                 _ => None,
@@ -208,7 +209,7 @@ pub fn list(sets: &[Summary]) -> String {
             format!("{:.0}", set.log_qp),
             format!("{} × {} bits", set.levels, set.scale_bits),
             if set.bootstrap.is_some() { "yes" } else { "no" }.to_owned(),
-            set.security_bits.map_or("INSECURE".to_owned(), |bits| format!("{bits} bits")),
+            console::security(set.security_bits),
         ]
     };
     let head = ["preset", "logN", "logQ", "logQP", "levels", "bootstrap", "security"].map(String::from);

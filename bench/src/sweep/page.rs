@@ -7,7 +7,7 @@ use lffr_report::{Axis, Chart, Page, Series};
 
 use super::record::Record;
 use super::rows::Row;
-use crate::console::{counted, duration, size};
+use crate::console::{counted, duration, security, size};
 use crate::machine::Machine;
 
 const EXPLANATION: &str = "Time is the median after a warm-up. Precision is −log₂ of the mean error on values in [-1, 1]. \
@@ -57,9 +57,9 @@ fn chart(title: &str, rows: &[&Row<'_>]) -> Chart {
     let best = chosen(|row| row.best);
     let chart = Chart::new(title, Axis::log("milliseconds"), Axis::linear("precision in bits"));
     let chart = chart.with(Series::guide("", best.0.clone()));
-    let others = chosen(|row| !row.best && row.security_bits.is_some());
+    let others = chosen(|row| !row.best && row.record.security_bits.is_some());
     let kinds =
-        [("best trade-offs", best), ("insecure", chosen(|row| row.security_bits.is_none())), ("others", others)];
+        [("best trade-offs", best), ("insecure", chosen(|row| row.record.security_bits.is_none())), ("others", others)];
     // An empty series keeps its turn among the colours, and is left out of the legend.
     kinds.into_iter().fold(chart, |chart, (name, (places, labels))| {
         chart.with(Series::points(if places.is_empty() { "" } else { name }, places).notes(labels))
@@ -79,7 +79,7 @@ fn table(rows: &[&Row<'_>]) -> Vec<Vec<String>> {
             row.key_bytes.map(size),
             row.peak_bytes.map(size),
             row.log_qp.map(|bits| format!("{bits:.0}")),
-            Some(row.security_bits.map_or("INSECURE".to_owned(), |bits| format!("{bits} bits"))),
+            row.security_bits.map(security),
         ];
         cells.map(Option::unwrap_or_default).to_vec()
     };

@@ -23,6 +23,7 @@ pub struct Row<'a> {
     backend: String,
     log_q: Option<f64>,
     pub log_qp: Option<f64>,
+    /// 0 if the parameters are insecure, and nothing if they are invalid.
     pub security_bits: Option<u32>,
     pub seconds: Option<f64>,
     pub spread_seconds: Option<f64>,
@@ -69,7 +70,7 @@ impl<'a> Row<'a> {
                 .into(),
             log_q: record.log_q,
             log_qp: record.log_qp,
-            security_bits: record.security_bits,
+            security_bits: record.log_qp.map(|_| record.security_bits.unwrap_or(0)),
             seconds: result.map(|result| result.seconds),
             spread_seconds: result.map(|result| result.spread_seconds),
             precision_bits: result.and_then(|result| result.precision_bits),
