@@ -45,3 +45,14 @@ pub(crate) fn figure(value: f64) -> String {
         _ => format!("{value:.4e}"),
     }
 }
+
+/// "512 B", "3.4 MiB".
+pub(crate) fn size(bytes: u64) -> String {
+    match bytes.checked_ilog(1024).unwrap_or(0).min(4) {
+        0 => format!("{bytes} B"),
+        power => {
+            let unit = ["KiB", "MiB", "GiB", "TiB"][power as usize - 1];
+            format!("{:.1} {unit}", bytes as f64 / 1024_f64.powi(power as i32))
+        }
+    }
+}

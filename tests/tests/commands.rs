@@ -183,3 +183,21 @@ fn the_command_tells_its_version_and_its_completions() {
         assert!(sandbox.lffr(&format!("completions {shell}")).stdout().contains("learning-rate"));
     }
 }
+
+#[test]
+fn no_output_replaces_a_parameter_file_or_a_warm_start() {
+    let (sandbox, params) = (Sandbox::new(), "log_n = 14\nscale_bits = 35\nbase_bits = 55\nlevels = 7");
+    sandbox.synth("s.csv", 20, 2, 1).write("mine", params).lffr("fit s.csv --clear --model m.json").stdout();
+    let (model, warm) = (sandbox.read("m.json"), "--optimizer sfh --iterations 1 --warm-start m.json");
+    for call in [
+        "fit s.csv --clear --params mine --model mine",
+        "fit s.csv --clear --params mine --report mine",
+        "plan s.csv --params mine --out mine",
+        &format!("fit s.csv --clear {warm} --report m.json"),
+        &format!("plan s.csv {warm} --out m.json"),
+    ] {
+        assert!(sandbox.lffr(call).fails(2).contains("would replace"), "{call}");
+    }
+    assert_eq!((sandbox.read("mine"), sandbox.read("m.json")), (params.to_owned(), model));
+    sandbox.lffr(&format!("fit s.csv --clear {warm} --model m.json")).stdout();
+}

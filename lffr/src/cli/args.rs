@@ -11,8 +11,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Console;
 use crate::{
-    Algorithm, Decimal, Error, Model, Optimizer, Range, Result, Sigmoid, Table, TableReader, schema::Selection,
-    settings::Settings, table::read_text,
+    Algorithm, Decimal, Error, Model, Optimizer, Range, Regression, Result, Sigmoid, Table, TableReader,
+    schema::Selection, settings::Settings, table::read_text,
 };
 
 /// Parses one of `all` by name, and lets help and completions list them.
@@ -147,7 +147,7 @@ pub(super) struct TrainingArgs {
 }
 
 impl TrainingArgs {
-    pub fn settings(&self) -> Settings {
+    fn settings(&self) -> Settings {
         Settings {
             algorithm: self.algorithm,
             optimizer: self.optimizer,
@@ -163,8 +163,15 @@ impl TrainingArgs {
         }
     }
 
-    pub fn warm_start(&self) -> Result<Option<Model>> {
-        self.warm_start.as_ref().map(Model::load).transpose()
+    /// These settings, on `columns` and under `params`.
+    pub fn regression(&self, columns: &ColumnArgs, params: &ParamsArgs) -> Result<Regression> {
+        Ok(Regression {
+            settings: self.settings(),
+            selection: columns.selection(),
+            warm_start: self.warm_start.as_ref().map(Model::load).transpose()?,
+            params: params.load()?,
+            ..Regression::default()
+        })
     }
 }
 
@@ -180,14 +187,19 @@ pub(super) struct ParamsArgs {
 }
 
 impl ParamsArgs {
+    /// The parameter file, unless a preset is meant.
+    pub fn file(&self) -> Option<&Path> {
+        let name = self.params.as_deref()?;
+        let is_preset = ParamsSpec::preset_names().any(|preset| preset == name);
+        Some(Path::new(name)).filter(|path| !is_preset && (name.contains(['.', '/', '\\']) || path.is_file()))
+    }
+
     /// `None` leaves the choice to the planner.
-    pub fn load(&self) -> Result<Option<Params>> {
+    fn load(&self) -> Result<Option<Params>> {
         let Some(name) = &self.params else { return Ok(None) };
-        if !name.contains(['.', '/', '\\']) {
-            return Ok(Some(Params::preset(name)?));
-        }
+        let Some(file) = self.file() else { return Ok(Some(Params::preset(name)?)) };
         let check = if self.allow_insecure { Params::new_insecure } else { Params::new };
-        let params = ParamsSpec::from_toml(&read_text(Path::new(name))?).and_then(check);
+        let params = ParamsSpec::from_toml(&read_text(file)?).and_then(check);
         let explained = |error: ckks::Error| match error {
             ckks::Error::Insecure(_) => {
                 Error::from(error).with_help("use a larger log_n or fewer levels, or add `--allow-insecure`")

@@ -9,11 +9,11 @@ use std::{
 use ndarray::ArrayView2;
 use serde::Serialize;
 
-use super::{
-    format::{csv_text, size},
-    meter::Meter,
+use super::{format::csv_text, meter::Meter};
+use crate::{
+    Error, Progress, Result,
+    text::{printable, size},
 };
-use crate::{Error, Progress, Result, text::printable};
 
 pub(super) struct Console {
     meter: Mutex<Meter>,

@@ -11,7 +11,7 @@ use super::{
     trace::TraceKeeper,
 };
 use crate::{
-    Progress, Regression, Result,
+    Progress, Result,
     output::{OutputFile, check_outputs},
     pages::fit_page,
     regression::encrypted::Encryption,
@@ -67,19 +67,15 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let regression = Regression {
-            settings: self.training.settings(),
-            selection: self.columns.selection(),
-            warm_start: self.training.warm_start()?,
-            clip: self.clip,
-            params: self.params.load()?,
-            progress: None,
-        };
+        let regression = self.training.regression(&self.columns, &self.params)?.clip(self.clip);
         let seed = regression.training(!self.clear)?.seed;
         if self.clear && regression.params.is_some() {
             console.notice("`--params` has no effect with `--clear`");
         }
-        check_outputs(self.model.iter().chain(&self.report), [&self.data].into_iter().chain(&self.test))?;
+        let inputs = [Some(self.data.as_path()), self.test.as_deref(), self.params.file()].into_iter().flatten();
+        check_outputs(self.model.iter().chain(&self.report), inputs)?;
+        // Only the new model may take the place of the one that it goes on from.
+        check_outputs(&self.report, &self.training.warm_start)?;
 
         console.quiet_phase("read");
         let table = self.read.read(&self.data, console)?;

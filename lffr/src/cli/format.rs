@@ -27,14 +27,3 @@ pub(super) fn csv_text(name: &str) -> String {
     }
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
-
-/// "512 B", "3.4 MiB".
-pub(super) fn size(bytes: u64) -> String {
-    match bytes.checked_ilog(1024).unwrap_or(0).min(4) {
-        0 => format!("{bytes} B"),
-        power => {
-            let unit = ["KiB", "MiB", "GiB", "TiB"][power as usize - 1];
-            format!("{:.1} {unit}", bytes as f64 / 1024_f64.powi(power as i32))
-        }
-    }
-}

@@ -4,15 +4,12 @@ use std::{fs, io::Read, path::PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::{
-    Console,
-    fit::JsonParams,
-    format::{aligned, size},
-};
+use super::{Console, fit::JsonParams, format::aligned};
 use crate::{
     Error, Model, Result,
     encrypted::{Task, scoring},
     parties::{Inspection, Job, inspect},
+    text::size,
 };
 
 const EXAMPLES: &str = "\

@@ -6,7 +6,7 @@ use super::{
     Console,
     args::{ColumnArgs, ParamsArgs, ReadArgs, TrainingArgs},
 };
-use crate::{Progress, Regression, Result, encrypted::planner, output::check_outputs, parties::Job, text::counted};
+use crate::{Progress, Result, encrypted::planner, output::check_outputs, parties::Job, text::counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,16 +45,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        check_outputs([&self.out], self.data.iter().chain(&self.merge).chain(&self.training.warm_start))?;
+        let inputs = self.data.iter().chain(&self.merge).chain(&self.training.warm_start).map(PathBuf::as_path);
+        check_outputs([&self.out], inputs.chain(self.params.file()))?;
         let mut job = match &self.data {
             Some(data) => {
-                let regression = Regression {
-                    settings: self.training.settings(),
-                    selection: self.columns.selection(),
-                    warm_start: self.training.warm_start()?,
-                    params: self.params.load()?,
-                    ..Regression::default()
-                };
+                let regression = self.training.regression(&self.columns, &self.params)?;
                 regression.training(true)?;
                 regression.job(&self.read.read(data, console)?, console)?
             }
