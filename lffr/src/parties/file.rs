@@ -1,6 +1,7 @@
 //! The files between the parties: a container of `ckks` that opens with a [`Label`].
 
 use std::{
+    fmt,
     fs::File,
     path::{Path, PathBuf},
 };
@@ -30,6 +31,13 @@ pub(super) struct Binding {
 }
 
 impl Binding {
+    /// Shows a `party` by what every file of its job says in the clear.
+    pub fn debug(&self, party: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct(party);
+        fields.field("params", &self.params.name()).field("key_id", &format_args!("{}", self.key_id));
+        fields.finish_non_exhaustive()
+    }
+
     /// Says so if the parameters protect nothing. Every party does, every time.
     pub fn warn_if_insecure(&self, progress: &dyn Progress) {
         let security = self.params.security();

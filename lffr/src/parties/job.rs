@@ -116,8 +116,8 @@ impl Job {
     }
 
     /// The targets' names, in the order of the columns of predictions.
-    pub fn targets(&self) -> Vec<&str> {
-        self.schema.target_names()
+    pub fn targets(&self) -> Vec<String> {
+        self.schema.target_names().into_iter().map(String::from).collect()
     }
 
     /// What the server learns of this job.

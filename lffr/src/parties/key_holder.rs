@@ -1,6 +1,6 @@
 //! The party with the secret key. It sees no rows, only the weights and scores that it is sent.
 
-use std::{fs, path::Path};
+use std::{fmt, fs, path::Path};
 
 use ckks::{Ciphertext, Context, EvaluationKeys, KeyPlan, Params, PublicKey, SecretKey};
 use ndarray::{Array2, Axis};
@@ -37,6 +37,12 @@ pub enum Decrypted {
     Model(Model),
     /// Predictions in the targets' own units: a row for each row that was scored, and a column for each target.
     Predictions(Array2<f64>),
+}
+
+impl fmt::Debug for KeyHolder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.secret.binding.debug("KeyHolder", f)
+    }
 }
 
 impl KeyHolder {
@@ -144,7 +150,7 @@ impl Secret {
         Circuit::new(&self.binding.task, &self.binding.params)?.check(self.rounded(health, 1)?[0], weights.view())
     }
 
-    /// The only place that decrypts, apart from a trace that was asked for. Values that have outgrown the modulus come back as NaN.
+    /// The only place that decrypts, apart from a trace. Values that have outgrown the modulus come back as NaN.
     fn rounded(&self, ciphertext: &Ciphertext, slots: usize) -> Result<Vec<f64>> {
         let step = rounding_step(&self.binding.params);
         let values = match self.key.decrypt(ciphertext) {

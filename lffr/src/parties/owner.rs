@@ -1,6 +1,6 @@
 //! A party with rows. It encrypts them under the public key, and can decrypt nothing.
 
-use std::path::Path;
+use std::{fmt, path::Path};
 
 use ckks::{Ciphertext, Context, Encoding, Plaintext, PublicKey};
 use ndarray::{Array2, s};
@@ -37,6 +37,12 @@ impl Sealer {
     pub fn seal(&self, Slots { values, level }: Slots, rng: &mut dyn CryptoRng) -> Result<Ciphertext> {
         let plaintext = Plaintext::encode(&self.context, &values, Encoding::new().slots(values.len()).level(level))?;
         Ok(self.key.encrypt_plaintext(&plaintext, rng)?)
+    }
+}
+
+impl fmt::Debug for Owner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.binding.debug("Owner", f)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::{
     cell::Cell,
+    fmt,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
 };
@@ -27,6 +28,12 @@ pub struct Server {
     /// Read only once the other files have passed their checks, since they can take gigabytes.
     keys: OnceLock<EvaluationKeys>,
     checkpoint: Option<PathBuf>,
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.binding.debug("Server", f)
+    }
 }
 
 impl Server {

@@ -15,16 +15,23 @@ mod reader;
 mod sniff;
 mod workbook;
 
-use std::{collections::HashMap, path::Path, sync::OnceLock};
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+    sync::OnceLock,
+};
 
-use ndarray::ArrayView1;
+use ndarray::{ArrayView1, ArrayView2};
 
 pub(crate) use column::{Column, Content};
 pub(crate) use decode::read_text;
 pub(crate) use names::numbered_names;
 pub use reader::TableReader;
 
-use crate::{Error, Result, text::quoted};
+use crate::{
+    Error, Result,
+    text::{counted, quoted},
+};
 
 /// As many as a spreadsheet has.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
@@ -59,6 +66,31 @@ impl Table {
     /// The table in a file of any format that [`TableReader`] reads.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         TableReader::new().open(path)
+    }
+
+    /// A table of numbers that are already in memory, with a name for each column. NaN marks a missing cell.
+    ///
+    /// ```
+    /// let table = lffr::Table::from_array(&["area", "price"], lffr::ndarray::array![[50.0, 1.2], [80.0, 1.9]].view())?;
+    /// assert_eq!((table.names(), table.rows()), (vec!["area", "price"], 2));
+    /// # Ok::<(), lffr::Error>(())
+    /// ```
+    pub fn from_array(names: &[impl AsRef<str>], values: ArrayView2<f64>) -> Result<Self> {
+        let (rows, columns) = values.dim();
+        if names.len() != columns || values.is_empty() {
+            return Err(Error::usage(format!(
+                "there are {} for {rows} × {columns} values",
+                counted(names.len(), "name")
+            ))
+            .with_help("give a name for each column, and at least one row and one column"));
+        }
+        let names: Vec<String> = names.iter().map(|name| name.as_ref().trim().to_owned()).collect();
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|name| name.is_empty() || !seen.insert(*name)) {
+            return Err(Error::usage(format!("the name {} is empty or repeated", quoted(name)))
+                .with_help("give each column a name of its own"));
+        }
+        Ok(Self::from_columns(names.into_iter().zip(values.columns())))
     }
 
     /// A table of numbers, in which NaN marks a missing cell. The columns must be equally long.
