@@ -7,6 +7,9 @@ use super::{Contents, Descent, Doubling, Slots, Task};
 use crate::{Optimizer, Result};
 
 /// What every party works out alike from the task and the parameters.
+///
+/// A stored upload does not say how it was packed. So the tiles, the levels and the keys that follow from a task are
+/// part of the format, and `planner/released.rs` pins them.
 pub(crate) enum Circuit {
     Descent(Descent),
     Doubling(Doubling),

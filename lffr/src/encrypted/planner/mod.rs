@@ -4,6 +4,8 @@ mod candidates;
 mod cost;
 mod machine;
 #[cfg(test)]
+mod released;
+#[cfg(test)]
 mod tests;
 
 use std::fmt;
@@ -12,7 +14,10 @@ use ckks::{KeyPlan, Params};
 use cost::Cost;
 
 use super::Task;
-use crate::{Error, Optimizer, Result, text::counted};
+use crate::{
+    Error, Optimizer, Result,
+    text::{counted, size},
+};
 
 /// The parameters for a task, and the keys that it needs under them.
 pub(crate) struct Choice {
@@ -96,13 +101,6 @@ impl fmt::Display for Forecast {
         write!(f, "{} levels, {refreshes}, {security}; ", params.levels())?;
         write!(f, "forecast for {}: {} of memory, ", counted(*rows, "row"), size(self.bytes))?;
         write!(f, "about {} on {}", duration(self.seconds), counted(*threads, "thread"))
-    }
-}
-
-fn size(bytes: u64) -> String {
-    match bytes >> 30 {
-        0 => format!("{} MiB", bytes.div_ceil(1 << 20)),
-        _ => format!("{:.1} GiB", bytes as f64 / f64::from(1 << 30)),
     }
 }
 
