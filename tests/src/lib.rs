@@ -8,7 +8,7 @@ struct Readme;
 mod reference;
 mod sandbox;
 
-pub use reference::{Expected, expected, shared};
+pub use reference::{Expected, LONGLEY, expected, shared};
 pub use sandbox::{Outcome, Sandbox, lffr_binary};
 
 /// The numbers of a JSON array.

@@ -4,6 +4,17 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+/// The certified coefficients of Longley's table, from NIST's Statistical Reference Datasets.
+pub const LONGLEY: [f64; 7] = [
+    -3482258.63459582,
+    15.0618722713733,
+    -0.035819179292591,
+    -2.02022980381683,
+    -1.03322686717359,
+    -0.0511041056535807,
+    1829.15146461355,
+];
+
 /// A path under `$LFFR_DATA`, such as `data/mulan/enb.arff`. Tests that call it are `#[ignore]`d.
 pub fn shared(path: &str) -> PathBuf {
     let root = std::env::var_os("LFFR_DATA").expect("set LFFR_DATA to the folder that holds data/ and reference/");

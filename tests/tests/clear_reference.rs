@@ -1,7 +1,7 @@
 //! The clear solvers on public data, against an independent implementation and certified values.
 
 use lffr::{Algorithm, ErrorKind, Model, Optimizer, Regression, Sigmoid, Table};
-use lffr_tests::{Expected, Sandbox, assert_close, expected, numbers, shared};
+use lffr_tests::{Expected, LONGLEY, Sandbox, assert_close, expected, numbers, shared};
 
 fn mse(model: &Model, table: &Table) -> Vec<f64> {
     model.evaluate(table).unwrap().iter().map(|metrics| metrics.mse).collect()
@@ -42,15 +42,6 @@ fn every_file_gives_every_line_of_the_reference_with_no_flag_for_reading_it() {
 #[test]
 #[ignore = "needs LFFR_DATA"]
 fn longley_gives_the_certified_coefficients() {
-    let certified = [
-        -3482258.63459582,
-        15.0618722713733,
-        -0.035819179292591,
-        -2.02022980381683,
-        -1.03322686717359,
-        -0.0511041056535807,
-        1829.15146461355,
-    ];
     let sandbox = Sandbox::new();
     sandbox.copy(shared("data/longley.csv"), "longley.csv");
     for (flags, tolerance) in [
@@ -60,7 +51,7 @@ fn longley_gives_the_certified_coefficients() {
     ] {
         sandbox.lffr(&format!("fit longley.csv --targets y --clear --model m.json --algorithm {flags}")).stdout();
         let model: serde_json::Value = serde_json::from_str(&sandbox.read("m.json")).unwrap();
-        assert_close(&numbers(&model["coefficients"][0]), &certified, tolerance, flags);
+        assert_close(&numbers(&model["coefficients"][0]), &LONGLEY, tolerance, flags);
     }
 }
 

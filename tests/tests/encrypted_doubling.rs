@@ -1,6 +1,6 @@
 //! `doubling` and the planner, on real ciphertexts.
 
-use lffr_tests::{Outcome, Sandbox, assert_close, expected, numbers, shared};
+use lffr_tests::{LONGLEY, Outcome, Sandbox, assert_close, expected, numbers, shared};
 use serde_json::Value;
 
 const TOY: &str = "--params insecure-toy --allow-insecure";
@@ -67,7 +67,7 @@ fn a_job_that_cannot_run_is_refused_before_any_key_is_made() {
         (sandbox.lffr("fit table.csv --params paper"), "too coarse for 15 rounds"),
         (sandbox.lffr("fit table.csv --params n15"), "has levels for 6 rounds"),
         (sandbox.lffr("fit table.csv --iterations 45"), "no secure parameters carry 45 rounds"),
-        (with_memory("0.5"), "and there is 512 MiB"),
+        (with_memory("0.5"), "and there is 512.0 MiB"),
         (with_memory("plenty"), "LFFR_MEMORY is `plenty`"),
     ] {
         let message = outcome.fails(2);
@@ -90,19 +90,9 @@ fn the_default_fit_reaches_least_squares_on_california_whose_rows_fill_many_bloc
 #[test]
 #[ignore = "full size"]
 fn longley_gets_the_certified_coefficients() {
-    // From NIST's Statistical Reference Datasets.
-    const CERTIFIED: [f64; 7] = [
-        -3482258.63459582,
-        15.0618722713733,
-        -0.0358191792925910,
-        -2.02022980381683,
-        -1.03322686717359,
-        -0.0511041056535807,
-        1829.15146461355,
-    ];
     let sandbox = Sandbox::new();
     sandbox.copy(shared("data/longley.csv"), "longley.csv");
     sandbox.lffr("fit longley.csv --targets y --algorithm linear --model model.json").stdout();
     let model: Value = serde_json::from_str(&sandbox.read("model.json")).unwrap();
-    assert_close(&numbers(&model["coefficients"][0]), &CERTIFIED, 5e-3, "Longley");
+    assert_close(&numbers(&model["coefficients"][0]), &LONGLEY, 5e-3, "Longley");
 }
