@@ -169,6 +169,30 @@ fn matrix_products_of_any_shape_equal_the_schoolbook_product() -> Result<()> {
 }
 
 #[test]
+fn a_matrix_product_on_tiles_of_ones_own_choice_equals_the_schoolbook_product() -> Result<()> {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for round in 0..60 {
+        let [rows, inner, columns] = [(); 3].map(|()| rng.random_range(1..=24));
+        let [height, stride, lanes] = [4, 5, 4].map(|bits| 1 << rng.random_range(0..bits));
+        let tile = (height, rng.random_range(1..=stride), stride);
+        let product = MatrixProduct::with_tiles((rows, inner, columns), tile, lanes, &toy())?.hoisted(round % 2 == 0);
+        let (a, b) = (uniform(rows * inner, -1.0..=1.0, 2), uniform(inner * columns, -1.0..=1.0, 3));
+        let simulator = Simulator::new(toy());
+        let (left, right) = (tiles(&simulator, product.left(), &a)?, tiles(&simulator, product.right(), &b)?);
+        for (tile, found) in product.evaluate(&simulator, &left, &right)?.iter().enumerate() {
+            let entry = |i, j| (0..inner).map(|k| a[i * inner + k] * b[k * columns + j]).sum();
+            assert_close(&simulator.decrypt(found)?, product.output().pack(tile, entry), 1e-12);
+        }
+        assert!(simulator.key_plan().rotation_steps().eq(product.keys().rotation_steps()));
+        assert_eq!(simulator.tally().count(Operation::Tensor), (product.passes() * product.output().tiles()) as u64);
+    }
+    for (tile, lanes) in [((3, 4, 4), 1), ((4, 5, 4), 1), ((4, 0, 4), 1), ((4, 4, 4), 0), ((32, 32, 32), 2)] {
+        assert!(MatrixProduct::with_tiles((8, 8, 8), tile, lanes, &toy()).is_err(), "{tile:?} in {lanes} lanes");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_small_matrix_product_takes_few_rotations() -> Result<()> {
     let params = Params::preset("paper-leveled")?;
     for (side, most) in [(4, 8), (8, 11), (15, 13), (30, 26)] {

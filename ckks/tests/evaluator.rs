@@ -158,3 +158,40 @@ fn random_programs_follow_their_plain_twins() {
         }
     }
 }
+
+#[test]
+fn adding_the_conjugate_leaves_twice_the_real_part_and_after_a_product_with_i_the_imaginary() {
+    let mut f = Fixture::new("insecure-toy", &KeyPlan::new().conjugation());
+    let values = f.complex_values(16);
+    let x = f.encrypt_complex(&values, 3);
+    f.assert_near(&f.eval.add_conjugate(&x).unwrap(), values.iter().map(|value| 2.0 * value.re), 25.0);
+    let turned = SlotArithmetic::mul_i(&f.eval, &x).unwrap();
+    f.assert_near(&f.eval.add_conjugate(&turned).unwrap(), values.iter().map(|value| -2.0 * value.im), 25.0);
+}
+
+#[test]
+fn dropping_levels_multiplies_by_the_factor_that_it_reports() {
+    let mut f = Fixture::new("insecure-toy", &KeyPlan::new());
+    let values = f.values(8);
+    // The levels above 15 have a far larger scale, so from there it has to rescale.
+    for (from, to) in [(15, 15), (15, 14), (12, 0), (26, 3)] {
+        let x = f.encrypt(&values, from);
+        let (dropped, factor) = f.eval.drop_levels(&x, to).unwrap();
+        assert_eq!(dropped.level(), to);
+        f.assert_near(&dropped, values.iter().map(|value| value * factor), 27.0);
+        assert!(f.eval.drop_levels(&dropped, to + 1).is_err());
+    }
+}
+
+#[test]
+fn a_plain_vector_that_repeats_multiplies_as_any_other() {
+    let mut f = Fixture::new("insecure-toy", &KeyPlan::new());
+    let values = f.values(1024);
+    let x = f.encrypt(&values, 2);
+    // The last is padded with zeros, and so does not repeat.
+    for (period, repeats) in [(1, 1024), (2, 512), (64, 16), (512, 2), (4, 2)] {
+        let vector = f.values(period).repeat(repeats);
+        let expected = values.iter().enumerate().map(|(slot, value)| value * vector.get(slot).unwrap_or(&0.0));
+        f.assert_near(&f.eval.mul_vector(&x, &vector).unwrap(), expected, 25.0);
+    }
+}

@@ -152,6 +152,34 @@ pub trait SlotArithmetic: Sync {
         rotations.try_fold(first, |sum, rotation| self.add(&sum, &rotation))
     }
 
+    /// `x` times the imaginary unit. It takes no level and no key.
+    ///
+    /// # Errors
+    /// The default body always fails, since no other operation can stand in for this one. Every implementation in
+    /// this crate has its own.
+    fn mul_i(&self, _x: &Self::Value) -> Result<Self::Value> {
+        Err(Error::InvalidArgument("this arithmetic cannot multiply by i; implement `mul_i` for it".to_owned()))
+    }
+
+    /// x + x̄: twice the real part of every slot. The result is known to be real, which makes its bootstrap cheaper.
+    ///
+    /// # Errors
+    /// [`Error::MissingKey`] without a key for conjugation.
+    fn add_conjugate(&self, x: &Self::Value) -> Result<Self::Value> {
+        self.add(x, &self.conjugate(x)?)
+    }
+
+    /// κ·`x` at `level`, and that factor κ, which is between ½ and 2 and depends on the two levels alone.
+    ///
+    /// [`Self::lower`] keeps the values, and pays a rescale for that. This only drops primes, so the values are
+    /// multiplied by the ratio of the two levels' scales. Use it where a later constant can take κ out again.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] if `level` is above that of `x`.
+    fn drop_levels(&self, x: &Self::Value, level: usize) -> Result<(Self::Value, f64)> {
+        Ok((self.lower(x, level)?, 1.0))
+    }
+
     /// An error unless `x` has `needed` levels. A circuit calls it first, to fail before any work.
     fn require_levels(&self, x: &Self::Value, needed: usize) -> Result<()> {
         let left = self.level(x);

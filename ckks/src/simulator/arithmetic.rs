@@ -29,6 +29,16 @@ impl Simulator {
         self.value(level, a.slots.max(b.slots), seed((a.seed, b.seed, sign)), sum)
     }
 
+    /// The work and the keys of hoisted rotations, up to their division by P.
+    fn count_rotations(&self, x: &Simulated, steps: &[isize]) {
+        let moving: Vec<isize> = steps.iter().copied().filter(|&step| x.offset(step) != 0).collect();
+        if !moving.is_empty() {
+            self.count(Operation::Decompose, x.level);
+        }
+        moving.iter().for_each(|_| self.count(Operation::Rotate, x.level));
+        self.need(|keys| keys.rotations_at(x.level, moving));
+    }
+
     /// `scalar` as a ciphertext at `level` would take it.
     fn quantized(&self, scalar: f64, level: usize) -> Result<f64> {
         self.check_vector(&[scalar], 1)?;
@@ -143,27 +153,53 @@ impl SlotArithmetic for Simulator {
     }
 
     fn rotations(&self, x: &Simulated, steps: &[isize]) -> Result<Vec<Simulated>> {
-        let offset = |step: isize| step.rem_euclid(x.slots as isize) as usize;
-        if steps.iter().any(|&step| offset(step) != 0) {
-            self.count(Operation::Decompose, x.level);
-        }
-        let rotated = |&step: &isize| {
-            let offset = offset(step);
-            if offset == 0 {
-                return x.clone();
+        self.count_rotations(x, steps);
+        let rotated = |&step: &isize| match x.offset(step) {
+            0 => x.clone(),
+            offset => {
+                self.count(Operation::ModDown, x.level);
+                let seed = seed((x.seed, "rotate", offset));
+                self.rounded(self.value(x.level, x.slots, seed, |slot| x.at(slot + offset)))
             }
-            self.count(Operation::Rotate, x.level);
-            self.need(|keys| keys.rotations_at(x.level, [step]));
-            self.rounded(self.value(x.level, x.slots, seed((x.seed, "rotate", offset)), |slot| x.at(slot + offset)))
         };
         Ok(steps.iter().map(rotated).collect())
     }
 
+    fn sum_of_rotations(&self, x: &Simulated, steps: &[isize]) -> Result<Simulated> {
+        self.count_rotations(x, steps);
+        (0..steps.len().abs_diff(1)).for_each(|_| self.count(Operation::Add, x.level));
+        let offsets: Vec<usize> = steps.iter().map(|&step| x.offset(step)).collect();
+        let total = |slot| offsets.iter().map(|offset| x.at(slot + offset)).sum();
+        let sum = self.value(x.level, x.slots, seed((x.seed, "sum", &offsets)), total);
+        if offsets.iter().all(|&offset| offset == 0) {
+            return Ok(sum);
+        }
+        self.count(Operation::ModDown, x.level);
+        Ok(self.rounded(sum))
+    }
+
     fn conjugate(&self, x: &Simulated) -> Result<Simulated> {
-        self.count(Operation::Decompose, x.level);
-        self.count(Operation::Rotate, x.level);
+        for operation in [Operation::Decompose, Operation::Rotate, Operation::ModDown] {
+            self.count(operation, x.level);
+        }
         self.need(|keys| keys.conjugation_at(x.level));
         Ok(self.rounded(self.value(x.level, x.slots, seed((x.seed, "conjugate")), |slot| x.at(slot).conj())))
+    }
+
+    fn mul_i(&self, x: &Simulated) -> Result<Simulated> {
+        self.count(Operation::ScalarProduct, x.level);
+        Ok(self.value(x.level, x.slots, seed((x.seed, "i")), |slot| x.at(slot) * Complex64::I))
+    }
+
+    fn drop_levels(&self, x: &Simulated, level: usize) -> Result<(Simulated, f64)> {
+        self.require_levels(x, level)?;
+        match self.params.factor_of_dropping(self.params.height_of(x.level), self.params.height_of(level)) {
+            Some(factor) if level < x.level => {
+                self.count(Operation::Add, level);
+                Ok((self.value(level, x.slots, x.seed, |slot| x.at(slot) * factor), factor))
+            }
+            _ => Ok((self.lower(x, level)?, 1.0)),
+        }
     }
 
     fn lower(&self, x: &Simulated, level: usize) -> Result<Simulated> {

@@ -80,6 +80,11 @@ impl Simulated {
         Self { level, ..self.clone() }
     }
 
+    /// A rotation's step, within one period.
+    fn offset(&self, step: isize) -> usize {
+        step.rem_euclid(self.slots as isize) as usize
+    }
+
     fn at(&self, slot: usize) -> Complex64 {
         self.values[slot & (self.slots - 1)]
     }

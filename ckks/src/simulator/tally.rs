@@ -26,6 +26,8 @@ pub enum Operation {
     Rotate,
     /// A bootstrap of this many slots.
     Bootstrap(usize),
+    /// The division by P at the end of [`Self::Rotate`]. The rotations of a sum share one.
+    ModDown,
 }
 
 /// How often each [`Operation`] ran, at each level.

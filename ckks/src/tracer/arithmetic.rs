@@ -96,6 +96,20 @@ impl SlotArithmetic for Tracer<'_> {
         on_both!(self.conjugate(x), "conjugate")
     }
 
+    fn mul_i(&self, x: &Traced) -> Result<Traced> {
+        on_both!(self.mul_i(x), "mul_i")
+    }
+
+    fn add_conjugate(&self, x: &Traced) -> Result<Traced> {
+        on_both!(self.add_conjugate(x), "add_conjugate")
+    }
+
+    fn drop_levels(&self, x: &Traced, level: usize) -> Result<(Traced, f64)> {
+        let (ciphertext, factor) = self.eval.drop_levels(&x.ciphertext, level)?;
+        let (exact, _) = self.exact.drop_levels(&x.exact, level)?;
+        Ok((self.record("drop_levels", [x.step.index], ciphertext, exact)?, factor))
+    }
+
     fn lower(&self, x: &Traced, level: usize) -> Result<Traced> {
         on_both!(self.lower(x; level), "lower")
     }

@@ -1,14 +1,25 @@
 //! The product of two encrypted matrices.
 //!
-//! A · B is the sum over k of column k of A times row k of B. A tile repeats all over its ciphertext, and each repeat,
-//! or *lane*, works on another k. One mask picks each lane's column of A, and rotations spread it along the rows;
-//! another picks each lane's row of B, and rotations spread it down the columns. One product then forms all terms,
-//! and rotations add up the lanes. That sum goes round the ciphertext, so it needs no mask, and repeats as the
-//! operands did. With more k than lanes there are several *passes*, which share the relinearization and the last sum.
+//! A · B = Σₖ (column k of A) · (row k of B). A tile is much smaller than a ciphertext and repeats all over it, so each
+//! repeat, or *lane*, can form the term of another k. For tiles of 2 × 2:
 //!
-//! Row k lies one row further down in lane k than row k − 1 in lane k − 1. So the rows that serve k, its *band*, slip
-//! against the lanes by one row each time. A band still holds each row of the tile once, which is all the sum needs.
+//! ```text
+//!                 lane 0      lane 1
+//! A, spread       a₀₀ a₀₀     a₀₁ a₀₁      a mask keeps column k, and rotations copy it along the rows
+//!                 a₁₀ a₁₀     a₁₁ a₁₁
+//! B, spread       b₀₀ b₀₁     b₁₀ b₁₁      a mask keeps row k, and rotations copy it down the columns
+//!                 b₀₀ b₀₁     b₁₀ b₁₁
+//! ```
+//!
+//! One product forms all terms, and rotations add up the lanes. That sum goes round the ciphertext, so it needs no
+//! mask, and the result repeats as the operands did. With more k than lanes there are several *passes*, which share
+//! the relinearization and the last sum.
+//!
+//! The picture leaves out one thing. Row k of B lies one row further down in lane k than row k − 1 does in lane k − 1,
+//! and the same rotations copy both. So the rows that serve k, its *band*, slip against the lanes by one row for each
+//! k. A band still holds each row of the tile once, which is all that the sum needs.
 
+mod format1;
 mod shape;
 mod tiling;
 
@@ -18,7 +29,6 @@ use std::ops::Range;
 use shape::Shape;
 pub use tiling::Tiling;
 
-use super::SlotSum;
 use crate::{Error, KeyPlan, Params, Result, SlotArithmetic, Term};
 
 const MAX_SIDE: usize = 1 << 20;
@@ -44,6 +54,7 @@ const MAX_SIDE: usize = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MatrixProduct {
     shape: Shape,
+    is_hoisted: bool,
     left_factor: f64,
     right_factor: f64,
     right_diagonal: f64,
@@ -56,13 +67,55 @@ impl MatrixProduct {
     /// The product of a `rows` × `inner` matrix A and an `inner` × `columns` matrix B, on the tiles that make it
     /// fastest under `params`, or on fewer that are nearly as fast.
     pub fn new(rows: usize, inner: usize, columns: usize, params: &Params) -> Result<Self> {
-        if ![rows, inner, columns].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
+        check_sides(rows, inner, columns)?;
+        Ok(Self::of_shape(Shape::cheapest(rows, inner, columns, params.slots())))
+    }
+
+    /// The same product on tiles of your choice, with `lanes` copies of a tile at work side by side.
+    ///
+    /// Store these numbers with the ciphertexts, and their layout does not depend on what [`Self::new`] picks.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless `height`, `stride` and `lanes` are powers of two whose product is within the
+    /// slots, and `width` is from 1 to `stride`.
+    pub fn with_tiles(
+        (rows, inner, columns): (usize, usize, usize),
+        (height, width, stride): (usize, usize, usize),
+        lanes: usize,
+        params: &Params,
+    ) -> Result<Self> {
+        check_sides(rows, inner, columns)?;
+        let slots = height.saturating_mul(stride).saturating_mul(lanes);
+        let fits = slots <= params.slots() && (1..=stride).contains(&width);
+        if !(fits && [height, stride, lanes].iter().all(|size| size.is_power_of_two())) {
             return Err(Error::InvalidArgument(format!(
-                "the matrices are {rows} × {inner} and {inner} × {columns}; use sides from 1 to {MAX_SIDE}"
+                "{lanes} tile(s) of {height} × {width} with a stride of {stride} do not fit; use powers of two for \
+                 all but the width, a width within the stride, and at most {} slots",
+                params.slots()
             )));
         }
-        let shape = Shape::cheapest(rows, inner, columns, params.slots());
-        Ok(Self { shape, left_factor: 1.0, right_factor: 1.0, right_diagonal: 0.0 })
+        Ok(Self::of_shape(Shape { inner, output: Tiling { rows, columns, height, width, stride }, lanes }))
+    }
+
+    fn of_shape(shape: Shape) -> Self {
+        Self { shape, is_hoisted: false, left_factor: 1.0, right_factor: 1.0, right_diagonal: 0.0 }
+    }
+
+    /// Whether to take two rotations at a time, as one hoisted sum of four. That saves about a quarter of the time,
+    /// and needs half as many keys again.
+    #[must_use]
+    pub fn hoisted(self, is_hoisted: bool) -> Self {
+        Self { is_hoisted, ..self }
+    }
+
+    /// The copies of a tile that work side by side.
+    pub fn lanes(&self) -> usize {
+        self.shape.lanes
+    }
+
+    /// The passes over the inner index. Each spreads one operand for each row of tiles, and one for each column.
+    pub fn passes(&self) -> usize {
+        self.shape.pass_count()
     }
 
     /// Takes `factor` · A in place of A, at no cost.
@@ -94,8 +147,9 @@ impl MatrixProduct {
 
     /// The keys that [`Self::evaluate`] needs.
     pub fn keys(&self) -> KeyPlan {
-        let spreading = self.shape.passes().flat_map(|pass| self.shape.spreading_steps(&pass));
-        KeyPlan::new().rotations(spreading).merge(&self.down_columns().keys()).merge(&self.over_lanes().keys())
+        let along_rows = self.shape.passes().flat_map(|pass| self.sums(self.shape.spreading_steps(&pass)));
+        let sums = along_rows.chain(self.sums(self.down_columns())).chain(self.sums(self.over_lanes()));
+        KeyPlan::new().rotations(sums.flatten())
     }
 
     /// The tiles of A · B, from those of A and of B. The operands' padding is ignored, and the result's is zero.
@@ -119,8 +173,10 @@ impl MatrixProduct {
                 }
             }
         }
-        let close =
-            |sum| eval.with_slots(&self.over_lanes().evaluate(eval, &eval.finish(sum)?)?, self.output().slots());
+        let close = |sum| {
+            let total = self.add_rotations(eval, eval.finish(sum)?, self.over_lanes())?;
+            eval.with_slots(&total, self.output().slots())
+        };
         sums.into_iter().flatten().map(close).collect()
     }
 
@@ -148,7 +204,7 @@ impl MatrixProduct {
         }
         let (tile, _) = self.left().locate(tile_row * height, pass.start);
         let picked = eval.mul_vector(&eval.with_slots(&left[tile], mask.len())?, &mask)?;
-        self.shape.spreading_steps(pass).try_fold(picked, |x, step| eval.add(&x, &eval.rotate(&x, step)?))
+        self.add_rotations(eval, picked, self.shape.spreading_steps(pass))
     }
 
     /// In the band of each k: B's row k in every row.
@@ -177,16 +233,51 @@ impl MatrixProduct {
         if !diagonal.is_empty() {
             picked = eval.add_vector(&picked, &diagonal)?;
         }
-        self.down_columns().evaluate(eval, &picked)
+        self.add_rotations(eval, picked, self.down_columns())
     }
 
-    fn down_columns(&self) -> SlotSum {
-        SlotSum::new(self.output().height, self.output().stride as isize)
+    /// The steps that copy one row into all rows of a band.
+    fn down_columns(&self) -> impl Iterator<Item = isize> + use<> {
+        doubling_steps(self.output().height, self.output().stride)
     }
 
-    fn over_lanes(&self) -> SlotSum {
-        SlotSum::new(self.shape.lanes, self.output().slots() as isize)
+    /// The steps that add up the lanes.
+    fn over_lanes(&self) -> impl Iterator<Item = isize> + use<> {
+        doubling_steps(self.shape.lanes, self.output().slots())
     }
+
+    /// x ← x + rotate(x, step), for each step in turn.
+    fn add_rotations<A: SlotArithmetic>(
+        &self,
+        eval: &A,
+        x: A::Value,
+        steps: impl Iterator<Item = isize>,
+    ) -> Result<A::Value> {
+        self.sums(steps).iter().try_fold(x, |x, sum| eval.sum_of_rotations(&x, sum))
+    }
+
+    /// The sums of rotations that take `steps` in turn. Two steps a and b are one sum over 0, a, b and a + b.
+    fn sums(&self, steps: impl Iterator<Item = isize>) -> Vec<Vec<isize>> {
+        let sum = |steps: &[isize]| match *steps {
+            [a, b] => vec![0, a, b, a + b],
+            _ => vec![0, steps[0]],
+        };
+        steps.collect::<Vec<_>>().chunks(if self.is_hoisted { 2 } else { 1 }).map(sum).collect()
+    }
+}
+
+/// The steps that add up `count` slots which lie `stride` apart, where `count` is a power of two.
+fn doubling_steps(count: usize, stride: usize) -> impl Iterator<Item = isize> {
+    (0..count.ilog2()).map(move |bit| (stride << bit) as isize)
+}
+
+fn check_sides(rows: usize, inner: usize, columns: usize) -> Result<()> {
+    if [rows, inner, columns].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
+        return Ok(());
+    }
+    Err(Error::InvalidArgument(format!(
+        "the matrices are {rows} × {inner} and {inner} × {columns}; use sides from 1 to {MAX_SIDE}"
+    )))
 }
 
 fn check_operand<A: SlotArithmetic>(eval: &A, side: &str, tiling: Tiling, tiles: &[A::Value]) -> Result<()> {

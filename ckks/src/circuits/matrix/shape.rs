@@ -1,16 +1,8 @@
-//! The choice of tiles and lanes for a product.
+//! How the work of a product lies in the slots.
 
 use std::ops::Range;
 
 use super::Tiling;
-
-/// The time of a mask with its rescale, and of a product of ciphertexts in an open sum, in key switches.
-const MASK_COST: f64 = 0.4;
-const TENSOR_COST: f64 = 0.1;
-/// A wider row only adds rotations to every spread.
-const MOST_LOG_STRIDE: u32 = 11;
-/// The share of time that fewer tiles are worth. Each tile takes five polynomials of memory while the product runs.
-const SLACK: f64 = 0.03;
 
 /// The sizes of a product, and how its work lies in the slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,26 +14,6 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    /// Of the shapes within `slots` that are about as fast as any, the one with the fewest tiles.
-    pub fn cheapest(rows: usize, inner: usize, columns: usize, slots: usize) -> Self {
-        let mut shapes = Vec::new();
-        let up_to = |most: usize| (0..=most.ilog2()).map(|bits| 1 << bits);
-        for stride in up_to(slots.min(1 << MOST_LOG_STRIDE)) {
-            for height in up_to(rows.next_power_of_two().min(slots / stride)) {
-                for lanes in up_to(slots / stride / height) {
-                    // Widths under half of the stride are tried with a smaller stride.
-                    let widest = stride.min(inner.max(columns));
-                    let shape = |width| Self { inner, output: Tiling { rows, columns, height, width, stride }, lanes };
-                    shapes.extend((widest.min(stride.div_ceil(2))..=widest).map(shape));
-                }
-            }
-        }
-        let enough = shapes.iter().map(Self::cost).fold(f64::INFINITY, f64::min) * (1.0 + SLACK);
-        let fast = shapes.into_iter().filter(|shape| shape.cost() <= enough);
-        let leanest = fast.min_by(|a, b| a.output.tiles().cmp(&b.output.tiles()).then(a.cost().total_cmp(&b.cost())));
-        leanest.expect("one slot holds a tile of one entry")
-    }
-
     pub fn slots(&self) -> usize {
         self.lanes * self.output.slots()
     }
@@ -53,6 +25,12 @@ impl Shape {
             let end = inner.min(first + width);
             (first..end).step_by(most).map(move |start| start..end.min(start + most))
         })
+    }
+
+    /// How many [`Self::passes`] there are.
+    pub fn pass_count(&self) -> usize {
+        let (width, most) = (self.output.width, self.indices_in_a_pass());
+        self.inner / width * width.div_ceil(most) + (self.inner % width).div_ceil(most)
     }
 
     /// The rotations that spread the columns of `pass` over their rows.
@@ -67,20 +45,14 @@ impl Shape {
         (0..stride.ilog2()).map(move |bit| if reach >> bit & 1 == 1 { 1 << bit } else { -(1 << bit) })
     }
 
-    /// An index takes a tile's rows and one more; and the columns of a pass must not differ by more than the padding.
+    /// How many values of the inner index k one pass can serve. Two things limit it:
+    ///
+    /// - Each k takes a band of `height` rows, and the next band starts one row after its end. So m of them take
+    ///   m · (`height` + 1) − 1 of the `lanes` · `height` rows.
+    /// - All columns of a pass are spread by the same rotations. Each must cover its own row and spill only into
+    ///   padding, so they can differ by `stride` − `width` at most.
     fn indices_in_a_pass(&self) -> usize {
         let Tiling { height, width, stride, .. } = self.output;
         ((self.lanes * height + 1) / (height + 1)).min(stride - width + 1)
-    }
-
-    /// In key switches.
-    fn cost(&self) -> f64 {
-        let Tiling { height, width, stride, .. } = self.output;
-        let most = self.indices_in_a_pass();
-        let passes = self.inner / width * width.div_ceil(most) + (self.inner % width).div_ceil(most);
-        let (down, across) = (self.output.grid().0 as f64, self.output.grid().1 as f64);
-        let spread = |copies: usize| MASK_COST + f64::from(copies.ilog2());
-        let pass = down * spread(stride) + across * spread(height) + down * across * TENSOR_COST;
-        passes as f64 * pass + down * across * f64::from(1 + self.lanes.ilog2())
     }
 }

@@ -188,6 +188,29 @@ impl SlotArithmetic for Evaluator {
         self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 0)
     }
 
+    fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
+        Evaluator::mul_i(self, x)
+    }
+
+    fn add_conjugate(&self, x: &Ciphertext) -> Result<Ciphertext> {
+        self.check(x)?;
+        let sum = self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 1)?;
+        Ok(Ciphertext { shape: Shape { is_real: true, ..sum.shape }, ..sum })
+    }
+
+    fn drop_levels(&self, x: &Ciphertext, level: usize) -> Result<(Ciphertext, f64)> {
+        self.check(x)?;
+        self.require_levels(x, level)?;
+        let height = self.params().height_of(level).min(x.shape.height);
+        match self.params().factor_of_dropping(x.shape.height, height) {
+            Some(factor) if height < x.shape.height => {
+                let kept = split_pairs(self.map_limbs(x, height, |_, limb| limb.clone())).map(Poly::new);
+                Ok((x.sibling(kept, Shape { height, ..x.shape }), factor))
+            }
+            _ => Ok((self.lower_to(x, height), 1.0)),
+        }
+    }
+
     fn lower(&self, x: &Ciphertext, level: usize) -> Result<Ciphertext> {
         self.check(x)?;
         if level > x.level() {

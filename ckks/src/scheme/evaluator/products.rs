@@ -182,11 +182,11 @@ impl Evaluator {
                     aligned.scaled.push((x, scalar * scale));
                 }
                 Term::Weighted(x, vector) => {
+                    let (vector, period) = shortest_period(vector, x.slots());
                     let values = to_complex(vector);
-                    check_values(self.params(), &values, x.slots())?;
+                    check_values(self.params(), &values, period)?;
                     let (x, scale) = self.with_factor_scale(x, height);
-                    let weights =
-                        self.context().encode_factor(&self.context().ring_at(height), &values, x.slots(), scale);
+                    let weights = self.context().encode_factor(&self.context().ring_at(height), &values, period, scale);
                     aligned.weighted.push((x, weights));
                 }
             }
@@ -203,4 +203,15 @@ impl Evaluator {
         let scale = product_scale / x.scale();
         (x, scale)
     }
+}
+
+/// One period of a plain vector for `slots` slots, and the period's length.
+///
+/// A vector that repeats is the same polynomial as its period alone, which is far cheaper to encode.
+fn shortest_period(mut vector: &[f64], mut slots: usize) -> (&[f64], usize) {
+    while vector.len() == slots && slots > 1 && vector[..slots / 2] == vector[slots / 2..] {
+        slots /= 2;
+        vector = &vector[..slots];
+    }
+    (vector, slots)
 }

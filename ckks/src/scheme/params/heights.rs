@@ -42,6 +42,11 @@ impl Params {
         self.scale(0) / 4.0
     }
 
+    /// What values are multiplied by when the primes between two heights are dropped, unless that is far from 1.
+    pub(crate) fn factor_of_dropping(&self, from: usize, to: usize) -> Option<f64> {
+        Some(self.scale_at(from) / self.scale_at(to)).filter(|factor| (0.5..=2.0).contains(factor))
+    }
+
     /// The primes of a ciphertext at `height`.
     pub(crate) fn primes_at(&self, height: usize) -> &[u64] {
         &self.0.q[..self.0.prime_counts[height]]
