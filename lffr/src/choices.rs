@@ -81,7 +81,7 @@ choice! {
         Sfh = "sfh",
         /// The same with Nesterov's momentum.
         Nag = "nag",
-        /// Repeated squaring of the normal equations, which reaches least squares in about 15 rounds.
+        /// Repeated squaring of the normal equations, which reaches least squares in 5 to 15 rounds on most tables.
         Doubling = "doubling",
         /// Least squares by a factorization, in the clear only.
         Exact = "exact",

@@ -2,10 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Algorithm, Error, Optimizer, Range, Result, Sigmoid, method::Scaling};
+use crate::{
+    Algorithm, Error, Optimizer, Range, Result, Sigmoid,
+    method::{CLOSING_ROUNDS, Scaling},
+};
 
 /// The closing rounds of the default doubling rates, and one before them.
-const FEWEST_DEFAULT_ROUNDS: usize = 5;
+const FEWEST_DEFAULT_ROUNDS: usize = CLOSING_ROUNDS + 1;
+/// The rounds where no table has set them, as in a job that gives no count. It is part of the job's format.
+pub(crate) const UNTUNED_ROUNDS: usize = 15;
 /// Each round at least doubles the rounding error, and a double has 53 bits.
 const MOST_ROUNDS: usize = 50;
 const MOST_STEPS: usize = 100_000_000;
@@ -26,6 +31,21 @@ pub(crate) struct Settings {
     pub target_range: Option<Range>,
     /// Seeds the shuffle before rows are cut into batches. It has no part in encryption.
     pub seed: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
+}
+
+/// What a rehearsal on the table chose for `doubling`, besides the count. Tuned rounds run on standardized columns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tuning {
+    /// 4, or 5 for a table that fits almost perfectly.
+    pub closing_rounds: usize,
+    /// −log₂ of the noise that one rescale may leave in a slot.
+    pub precision_bits: u32,
+    /// log₂ of a bound on the conditioned weights. Only a lone owner can know one, so no file holds it.
+    #[serde(skip)]
+    pub weight_bits: Option<u32>,
 }
 
 /// Settings that go together, with the defaults filled in. It is stored as, and read through, [`Settings`].
@@ -43,6 +63,8 @@ pub(crate) struct Training {
     pub sigmoid: Option<Sigmoid>,
     pub batch_size: Option<usize>,
     pub seed: u64,
+    /// `Some` if the rounds of `doubling` were chosen from the table.
+    pub tuning: Option<Tuning>,
 }
 
 impl Settings {
@@ -55,7 +77,7 @@ impl Settings {
             optimizer,
             iterations: match optimizer {
                 Optimizer::Exact => 0,
-                Optimizer::Doubling => self.iterations.unwrap_or(15),
+                Optimizer::Doubling => self.iterations.unwrap_or(UNTUNED_ROUNDS),
                 Optimizer::Sfh | Optimizer::Nag => self.iterations.unwrap_or(30),
             },
             learning_rate: self.learning_rate,
@@ -63,10 +85,17 @@ impl Settings {
             sigmoid: (!algorithm.is_linear()).then(|| self.sigmoid.unwrap_or_default()),
             batch_size: self.batch_size,
             seed: self.seed.unwrap_or(0),
+            tuning: self.tuning,
         };
         training.check_numbers()?;
         training.check_optimizer()?;
+        training.check_tuning()?;
         Ok(training)
+    }
+
+    /// Whether these settings leave the rounds of `doubling` to be chosen from the table.
+    pub fn leave_rounds_open(&self, training: &Training) -> bool {
+        training.optimizer == Optimizer::Doubling && self.iterations.is_none() && self.learning_rate.is_none()
     }
 
     /// These settings, with those of a warm start's `scaling` wherever none is given.
@@ -112,6 +141,16 @@ impl Training {
         self.learning_rate.is_some()
     }
 
+    /// The same run with `rounds` rounds, tuned to a table.
+    pub fn tuned(&self, rounds: usize, tuning: Tuning) -> Self {
+        Self { iterations: rounds, tuning: Some(tuning), ..self.clone() }
+    }
+
+    /// The same run with the rounds that no table has set.
+    pub fn untuned(&self) -> Self {
+        Self { iterations: UNTUNED_ROUNDS, tuning: None, ..self.clone() }
+    }
+
     /// The least-squares yardstick for this run. For `lffr`, which has no closed form, it is that of `normalized`.
     pub fn exact(&self) -> Self {
         let algorithm = if self.algorithm().is_linear() { self.algorithm() } else { Algorithm::Normalized };
@@ -122,6 +161,7 @@ impl Training {
             learning_rate: None,
             sigmoid: None,
             batch_size: None,
+            tuning: None,
             ..self.clone()
         }
     }
@@ -144,9 +184,23 @@ impl Training {
         let most = if self.optimizer.descends() { MOST_STEPS } else { MOST_ROUNDS };
         if self.optimizer != Optimizer::Exact && !(1..=most).contains(&self.iterations) {
             let cause = format!("`{}` takes 1 to {most} iterations, not {}", self.optimizer, self.iterations);
-            return refuse(cause, "change `--iterations`; 15 rounds of `doubling` reach least squares");
+            return refuse(cause, "change `--iterations`, or leave it out");
         }
         Ok(())
+    }
+
+    fn check_tuning(&self) -> Result<()> {
+        let Some(Tuning { closing_rounds, precision_bits, .. }) = self.tuning else { return Ok(()) };
+        let cause = if self.optimizer != Optimizer::Doubling || self.doubles_plainly() {
+            "`tuning` goes only with `doubling` at its default rates".to_owned()
+        } else if !(CLOSING_ROUNDS..self.iterations.min(CLOSING_ROUNDS + 2)).contains(&closing_rounds) {
+            format!("`closing_rounds` is {closing_rounds}, and must be 4 or 5 and under `iterations`")
+        } else if precision_bits > 60 {
+            format!("`precision_bits` is {precision_bits}, and no parameters have over 60")
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(cause).with_help("delete the table `[training.tuning]` from the job, or plan it again"))
     }
 
     fn check_optimizer(&self) -> Result<()> {
@@ -201,6 +255,7 @@ impl From<Training> for Settings {
             feature_range: Some(feature_range),
             target_range: (algorithm == Algorithm::Normalized).then_some(target_range),
             seed: (training.seed != 0).then_some(training.seed),
+            tuning: training.tuning,
         }
     }
 }
@@ -235,6 +290,10 @@ mod tests {
             ("optimizer = 'nag'\nlearning_rate = nan", "--learning-rate"),
             ("ridge = -1", "--ridge"),
             ("gamma = 1", "--gamma"),
+            ("optimizer = 'nag'\ntuning = { closing_rounds = 4, precision_bits = 20 }", "[training.tuning]"),
+            ("iterations = 5\ntuning = { closing_rounds = 5, precision_bits = 20 }", "[training.tuning]"),
+            ("tuning = { closing_rounds = 0, precision_bits = 20 }", "[training.tuning]"),
+            ("tuning = { closing_rounds = 4, precision_bits = 999 }", "[training.tuning]"),
         ] {
             let error = checked(text).unwrap_err();
             assert!(error.help().unwrap().contains(remedy), "{text}: {error}");

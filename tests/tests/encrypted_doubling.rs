@@ -21,7 +21,8 @@ fn every_linear_algorithm_reaches_least_squares_with_and_without_a_refresh() {
     let sandbox = Sandbox::new();
     sandbox.synth("table.csv", 150, 3, 2);
     for (job, refreshes) in [
-        ("--algorithm improved", 1),
+        ("--algorithm improved", 0),
+        ("--algorithm improved --iterations 15", 1),
         ("--algorithm linear --iterations 9 --ridge 3", 0),
         ("--algorithm normalized --iterations 9 --feature-range signed", 0),
     ] {
@@ -64,10 +65,10 @@ fn a_job_that_cannot_run_is_refused_before_any_key_is_made() {
     sandbox.synth("table.csv", 40, 2, 1);
     let with_memory = |gibibytes| Outcome::of(sandbox.command("fit table.csv").env("LFFR_MEMORY", gibibytes));
     for (outcome, cause) in [
-        (sandbox.lffr("fit table.csv --params paper"), "too coarse for 15 rounds"),
-        (sandbox.lffr("fit table.csv --params n15"), "has levels for 6 rounds"),
+        (sandbox.lffr("fit table.csv --params paper --iterations 15"), "too coarse for 15 rounds"),
+        (sandbox.lffr("fit table.csv --params n15 --iterations 15"), "has levels for 7 rounds"),
         (sandbox.lffr("fit table.csv --iterations 45"), "no secure parameters carry 45 rounds"),
-        (with_memory("0.5"), "and there is 512.0 MiB"),
+        (with_memory("0.015625"), "and there is 16.0 MiB"),
         (with_memory("plenty"), "LFFR_MEMORY is `plenty`"),
     ] {
         let message = outcome.fails(2);

@@ -178,7 +178,7 @@ fn plans_that_disagree_and_jobs_that_cannot_run_are_refused() {
 
     let job = sandbox.read("a.toml");
     for (old, new, complaint) in [
-        ("format = 1", "format = 2", "format version 2"),
+        ("format = 2", "format = 3", "format version 3"),
         ("max_rows = 2000", "max_rows = 0", "0 rows"),
         ("max_rows", "most_rows", "most_rows"),
         ("\"nag\"", "\"adam\"", "`adam`"),
@@ -260,7 +260,7 @@ fn the_servers_files_hold_no_name_range_or_category() {
 }
 
 #[test]
-fn the_weights_file_holds_the_weights_and_one_number_and_the_model_has_no_noisy_bits() {
+fn the_weights_file_holds_the_weights_and_their_checks_and_the_model_has_no_noisy_bits() {
     use lffr::ckks::{Ciphertext, Context, EvaluationKeys, Evaluator, SecretKey, SlotArithmetic, file::Reader};
 
     for optimizer in ["nag", "doubling"] {
@@ -284,13 +284,26 @@ fn the_weights_file_holds_the_weights_and_one_number_and_the_model_has_no_noisy_
             let ciphertext: Ciphertext = file.read(&context).unwrap();
             secret.decrypt(&eval.with_slots(&ciphertext, context.params().slots()).unwrap()).unwrap()
         };
-        let (health, slots) = (every_slot(), every_slot());
-        assert!(file.at_end().unwrap() && health.iter().all(|value| (value - health[0]).abs() < 1e-5), "{optimizer}");
+        let (checks, slots) = ([(); 3].map(|()| every_slot()), every_slot());
+        let is_one_number = |check: &Vec<f64>| check.iter().all(|value| (value - check[0]).abs() < 1e-3);
+        assert!(file.at_end().unwrap() && is_one_number(&checks[0]), "{optimizer}");
+        if optimizer == "nag" {
+            assert!(checks.iter().all(is_one_number));
+        } else {
+            // What a further round would add to each weight, and each target's residual.
+            for (check, columns) in [(&checks[1], 3), (&checks[2], 1)] {
+                let is_padding = |slot: usize| slot % 4 >= columns || slot / 4 % 4 == 3;
+                let expected = |slot: usize| if is_padding(slot) { 0.0 } else { check[slot % 16] };
+                assert!(check.iter().enumerate().all(|(slot, value)| (value - expected(slot)).abs() < 1e-4));
+            }
+        }
 
         decrypt(&sandbox, "weights.enc --model model.json").stdout();
         let weights = lffr::Model::load(sandbox.path("model.json")).unwrap().weights();
+        let by_diagonals = sandbox.lffr("inspect weights.enc --json").json()["layout"].get("baby_steps").is_some();
         for (slot, value) in slots.iter().enumerate() {
-            let weight = weights.get((slot % 4, slot / 4 % 4)).unwrap_or(&0.0);
+            let (fast, slow) = (slot % 4, slot / 4 % 4);
+            let weight = weights.get(if by_diagonals { (slow, fast) } else { (fast, slow) }).unwrap_or(&0.0);
             assert!((value - weight).abs() < 1e-5, "{optimizer}: slot {slot} holds {value}");
         }
         // Eight times the noise of a rescale, N/6 over a scale of 2^40, rounds up to 2^-28.

@@ -31,7 +31,7 @@ fn a_descent_has_a_row_for_each_step_and_each_refresh() {
 fn the_last_row_has_the_size_of_the_models_weights() {
     let sandbox = sandbox();
     let fit = sandbox.lffr(&format!("{FIT} --algorithm normalized --trace --json --model m.json")).json();
-    assert_eq!(rows(&fit, "round ").len(), 15);
+    assert_eq!(fit["iterations"], rows(&fit, "round ").len());
     let largest = lffr::Model::load(sandbox.path("m.json")).unwrap().weights().fold(0.0, |most, w| w.abs().max(most));
     assert!((rows(&fit, "weights")[0]["magnitude"].as_f64().unwrap() - largest).abs() < 1e-3);
 }

@@ -3,8 +3,14 @@
 mod descent;
 mod doubling;
 mod exact;
+mod spectrum;
+mod tuning;
+mod verdict;
 
+pub(crate) use doubling::lone_conditioning;
 use ndarray::{Array2, ArrayView2};
+pub(crate) use tuning::{Rows, tune};
+pub(crate) use verdict::shortfalls;
 
 use crate::{Optimizer, Progress, Result, settings::Training};
 

@@ -114,7 +114,7 @@ pub(super) struct TrainingArgs {
     /// How the weights are found [default: doubling; nag for lffr]
     #[arg(long, value_parser = one_of(Optimizer::ALL))]
     optimizer: Option<Optimizer>,
-    /// Steps of sfh or nag [default: 30], or rounds of doubling [default: 15]
+    /// Steps of sfh or nag [default: 30], or rounds of doubling [default: as many as the table needs]
     #[arg(long, value_name = "K")]
     iterations: Option<usize>,
     /// The factor on each step [default: 1]
@@ -149,6 +149,7 @@ pub(super) struct TrainingArgs {
 impl TrainingArgs {
     fn settings(&self) -> Settings {
         Settings {
+            tuning: None,
             algorithm: self.algorithm,
             optimizer: self.optimizer,
             iterations: self.iterations,

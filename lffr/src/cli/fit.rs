@@ -137,6 +137,7 @@ struct Json<'a> {
     algorithm: &'static str,
     optimizer: &'static str,
     iterations: usize,
+    converged: bool,
     #[serde(flatten)]
     seen: JsonErrors<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -160,6 +161,7 @@ struct JsonErrors<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     clear_arrmse: Option<f64>,
     exact_mse: &'a [f64],
+    least_squares_mse: &'a [f64],
 }
 
 #[derive(Serialize)]
@@ -205,6 +207,7 @@ impl<'a> Json<'a> {
             clear_mse: assessed.clear.as_ref().map(|clear| &clear.mse[..]),
             clear_arrmse: assessed.clear.as_ref().map(|clear| clear.arrmse),
             exact_mse: &assessed.exact.mse,
+            least_squares_mse: &assessed.least_squares.mse,
         };
         let encryption = fit.encrypted.as_ref().map(|(encryption, _)| encryption);
         Self {
@@ -213,6 +216,7 @@ impl<'a> Json<'a> {
             algorithm: fit.training.algorithm().name(),
             optimizer: fit.training.optimizer.name(),
             iterations: fit.training.iterations,
+            converged: fit.converged,
             seen: errors(&fit.seen),
             test: fit.unseen.as_ref().map(errors),
             encrypted: encryption.is_some(),

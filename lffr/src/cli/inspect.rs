@@ -83,11 +83,15 @@ fn of_container(file: &Inspection) -> Facts {
         ("rows", json!(file.contents.map(|contents| contents.rows))),
         ("summary", json!(file.contents.map(|contents| contents.summary))),
         ("warm_start", json!(file.contents.map(|contents| contents.warm_start))),
+        ("bounds", json!(file.bounds)),
         ("steps_done", json!(file.steps_done)),
     ]);
     if let Some(task) = &file.task {
         all.extend(of_task(task));
-        all.extend(facts([("scoring_margin", scoring::margin(&file.params).into())]));
+        all.extend(facts([
+            ("scoring_margin", scoring::margin(task, &file.params).into()),
+            ("layout", json!(file.design)),
+        ]));
     }
     all
 }
@@ -109,7 +113,7 @@ fn shown(name: &str, value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Number(bytes) if name == "bytes" => format!("{bytes} ({})", size(bytes.as_u64().unwrap_or_default())),
-        Value::Object(params) => {
+        Value::Object(params) if name == "params" => {
             let bits = |key: &str| params[key].as_f64().unwrap_or_default().round();
             let name = shown("", &params["name"]);
             format!("{name}: logN {}, logQ {}, logQP {}", bits("log_n"), bits("log_q"), bits("log_qp"))

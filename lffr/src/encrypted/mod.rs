@@ -5,10 +5,14 @@
 
 mod circuit;
 pub(crate) mod descent;
+mod design;
+mod diagonals;
 mod doubling;
+pub(crate) mod format1;
 mod inputs;
 mod layout;
 pub(crate) mod planner;
+mod rearrange;
 pub(crate) mod scoring;
 mod session;
 mod sums;
@@ -16,10 +20,11 @@ mod task;
 #[cfg(test)]
 mod test_team;
 
-pub(crate) use circuit::Circuit;
+pub(crate) use circuit::{Circuit, Decrypt, Extra, Verdict};
 pub(crate) use descent::Descent;
+pub(crate) use design::Design;
 pub(crate) use doubling::Doubling;
-pub(crate) use inputs::{Alone, Contents, OnDemand, Team, Upload};
+pub(crate) use inputs::{Alone, Bounds, Contents, OnDemand, Team, Upload};
 pub(crate) use layout::Layout;
 pub(crate) use session::{Session, Snapshot};
 pub(crate) use task::{Slots, Task, Trained, noise, rounding_step};

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use ckks::{Params, Simulator, SlotArithmetic, Term};
 
-use super::{Layout, Task, rounding_step};
-use crate::{Result, method::Z_LIMIT};
+use super::{Layout, Task, diagonals::Tiles, rounding_step};
+use crate::{
+    Result,
+    method::{LEAST_DEVIATION, Z_LIMIT},
+};
 
 /// The levels that scoring takes: the product, and the mask that leaves nothing but the scores.
 pub(crate) const DEPTH: usize = 2;
@@ -15,32 +18,52 @@ const ERROR_AT_MARGIN: f64 = 2.5e-4;
 const WIDEST_MARGIN: f64 = 1000.0;
 
 /// By how many times its span a new row's number may lie outside its column's range.
-pub(crate) fn margin(params: &Params) -> f64 {
+pub(crate) fn margin(task: &Task, params: &Params) -> f64 {
     let by_precision = 2.0 * ERROR_AT_MARGIN / rounding_step(params);
-    by_precision.min(params.max_value() / Z_LIMIT).floor().clamp(1.0, WIDEST_MARGIN)
+    // A standardized feature must still fit: its range is up to 2 wide, and it lies up to one more range from its mean.
+    let by_size = match task.training.tuning {
+        Some(_) => params.max_value() * LEAST_DEVIATION / 2.0 - 1.0,
+        None => params.max_value() / Z_LIMIT,
+    };
+    by_precision.min(by_size).floor().clamp(1.0, WIDEST_MARGIN)
 }
 
-/// `factor` · XW for some tiles of one block, packed as the block's targets are. Each tile comes with its column.
-pub(crate) fn scores<E: SlotArithmetic>(
-    eval: &E,
-    layout: &Layout,
-    tiles: impl Iterator<Item = Result<(usize, Arc<E::Value>)>>,
-    weights: &E::Value,
-    factor: f64,
-) -> Result<E::Value> {
-    let mut sum = None;
-    for tile in tiles {
-        let (column, tile) = tile?;
-        let z = layout.gather(eval, eval.mul(&tile, weights)?, column)?;
-        sum = Some(eval.accumulate(sum, &[Term::Weighted(&z, &layout.column_mask(column, factor))])?);
+/// One group's weights, as the tiles of a layout need them.
+pub(crate) struct Scorer<'a, E: SlotArithmetic> {
+    eval: &'a E,
+    layout: &'a Layout,
+    /// The weights alone, or at every baby step.
+    pub(super) weights: Vec<E::Value>,
+}
+
+impl<'a, E: SlotArithmetic> Scorer<'a, E> {
+    pub fn new(eval: &'a E, layout: &'a Layout, weights: &E::Value) -> Result<Self> {
+        let weights = match layout.diagonals {
+            Some(diagonals) => diagonals.prepare(eval, weights)?,
+            None => vec![weights.clone()],
+        };
+        Ok(Self { eval, layout, weights })
     }
-    Ok(eval.finish(sum.expect("a block has a tile"))?)
+
+    /// `factor` · XW for one block, packed as its targets are. Of rows in tiles, only the `chosen` tiles are scored.
+    pub fn scores(&self, tiles: Tiles<E::Value>, chosen: impl Iterator<Item = usize>, factor: f64) -> Result<E::Value> {
+        let Self { eval, layout, .. } = *self;
+        if let Some(diagonals) = layout.diagonals {
+            let (scores, multiple) = diagonals.scores(eval, tiles, &self.weights)?;
+            return Ok(eval.mul_scalar(&scores, factor / multiple)?);
+        }
+        let mut sum = None;
+        for column in chosen {
+            let z = layout.gather(eval, eval.mul(&*tiles(column)?, &self.weights[0])?, column)?;
+            sum = Some(eval.accumulate(sum, &[Term::Weighted(&z, &layout.column_mask(column, factor))])?);
+        }
+        Ok(eval.finish(sum.expect("a block has a tile"))?)
+    }
 }
 
 /// Scores stand-in rows, so that `simulator` learns the keys that scoring needs.
-pub(crate) fn rehearse(task: &Task, simulator: &Simulator) -> Result<()> {
-    let layout = Layout::new(task, simulator.params())?;
+pub(crate) fn rehearse(layout: &Layout, simulator: &Simulator) -> Result<()> {
     let tile = Arc::new(simulator.zeros(layout.tile_slots(), DEPTH)?);
-    let tiles = layout.telling_columns().map(|column| Ok((column, Arc::clone(&tile))));
-    scores(simulator, &layout, tiles, &simulator.zeros(layout.period(), DEPTH)?, 1.0).map(drop)
+    let scorer = Scorer::new(simulator, layout, &simulator.zeros(layout.period(), DEPTH)?)?;
+    scorer.scores(&|_| Ok(Arc::clone(&tile)), layout.columns_with_every_key(), 1.0).map(drop)
 }

@@ -1,6 +1,6 @@
 //! What the circuits are built from, what they take and what they give.
 
-use ckks::Params;
+use ckks::{Complex64, Params};
 use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +29,24 @@ impl Task {
     /// Far more than any disk holds, and few enough that no count of slots or parts overflows.
     pub const MOST_ROWS: usize = 1_000_000_000_000;
     const MOST_COLUMNS: usize = 1 << 16;
+
+    /// The task of one who has all the rows, and scores new ones in the clear.
+    pub fn of_lone_owner(
+        training: &Training,
+        x: ArrayView2<f64>,
+        t: ArrayView2<f64>,
+        start: Option<ArrayView2<f64>>,
+    ) -> Self {
+        Self {
+            columns: x.ncols(),
+            targets: t.ncols(),
+            max_rows: x.nrows(),
+            warm_start: start.map(Self::bound_of),
+            pooled: false,
+            scoring: false,
+            training: training.clone(),
+        }
+    }
 
     /// What the server is told of a warm start: a power of two, which gives little of the weights away.
     pub fn bound_of(weights: ArrayView2<f64>) -> f64 {
@@ -95,18 +113,32 @@ impl Task {
 /// The content of one ciphertext.
 #[derive(Debug, Clone)]
 pub(crate) struct Slots {
-    /// One period: a power-of-two count of values.
+    /// The real parts of one period: a power-of-two count of values.
     pub values: Vec<f64>,
+    /// As many imaginary parts, or none if the values are real.
+    pub imaginary: Vec<f64>,
     pub level: usize,
+}
+
+impl Slots {
+    pub fn real(values: Vec<f64>, level: usize) -> Self {
+        Self { values, imaginary: Vec::new(), level }
+    }
+
+    pub fn numbers(&self) -> Vec<Complex64> {
+        let imaginary = self.imaginary.iter().chain(std::iter::repeat(&0.0));
+        self.values.iter().zip(imaginary).map(|(&re, &im)| Complex64::new(re, im)).collect()
+    }
 }
 
 /// What goes back to the key's holder.
 #[derive(Debug, Clone)]
 pub(crate) struct Trained<V> {
-    /// One value for each group of targets, as [`Layout`](super::Layout) places them.
+    /// One value for each group of targets, as [`Layout`](super::Layout) places them. A lone owner who ran `doubling`
+    /// gets the whole system, and no checks.
     pub weights: Vec<V>,
-    /// One number, in every slot, that tells a run that blew up from a sound one.
-    pub health: V,
+    /// First the health check: one number that tells a run that blew up. Then the evidence of convergence, if any.
+    pub checks: Vec<V>,
 }
 
 /// The typical error that one rescale or key switch leaves in a slot.

@@ -2,13 +2,18 @@
 
 mod batches;
 mod bound;
+mod conditioning;
+mod convergence;
 mod scaling;
 mod schedule;
 mod sigmoid;
 
 pub(crate) use batches::{batch_span, batches, shuffled};
 pub(crate) use bound::{row_sums, step_sizes};
+pub(crate) use conditioning::{Conditioning, LEAST_DEVIATION, Moments, largest_eigenvalue, penalized_gram};
+pub(crate) use convergence::{TOLERANCE, allowed_excess};
 pub(crate) use scaling::{Extent, Scaling};
+pub(crate) use schedule::{CLOSING_ROUNDS, growth, over_relaxed_rates};
 pub(crate) use sigmoid::sigmoid;
 
 /// A run has diverged once any |xᵀw| passes this.

@@ -53,7 +53,12 @@ impl Model {
         self.scaling
     }
 
-    /// The weights as training sees them, if `training` can go on from them.
+    /// The weights as training sees them.
+    pub(crate) fn trained(&self) -> ArrayView2<'_, f64> {
+        self.trained.view()
+    }
+
+    /// The same, if `training` can go on from them.
     pub(crate) fn warm_start(&self, training: &Training) -> Result<ArrayView2<'_, f64>> {
         if !training.optimizer.descends() {
             return Err(Error::usage(format!("`{}` has no warm start", training.optimizer))

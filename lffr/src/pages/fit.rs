@@ -23,6 +23,9 @@ pub(crate) fn fit_page(fit: &Fit, source: &str, seconds: &[(String, f64)], notic
     {
         page = page.warning(&format!("These parameters are {}. They do not protect the data.", params.security()));
     }
+    if !fit.converged {
+        page = page.warning("Training has not converged. The notices at the end say by how much, and what to do.");
+    }
     let page = errors(page.paragraph(&fit.summary()), fit);
     let page = encryption(coefficients(predictions(page, fit), &fit.model), fit);
     with_notices(time(page, seconds), notices).html()
@@ -31,8 +34,10 @@ pub(crate) fn fit_page(fit: &Fit, source: &str, seconds: &[(String, f64)], notic
 fn errors(page: Page, fit: &Fit) -> Page {
     let targets = fit.model.targets();
     let page = page.heading("Error on the training rows").table(&fit.seen.table(&targets), 1).paragraph(
-        "MSE is the mean squared error in the target's own units, and exact MSE that of least squares. R² is the \
-         share of the variance explained. RRMSE is the error relative to predicting the mean, so below 1 is useful.",
+        "MSE is the mean squared error in the target's own units, and exact MSE that of the algorithm's own exact \
+         answer (for lffr, which has none, that of normalized). Least-squares MSE is that of ordinary linear least \
+         squares. R² is the share of the variance explained. RRMSE is the error relative to predicting the mean, so \
+         below 1 is useful.",
     );
     let Some(unseen) = &fit.unseen else { return page };
     page.heading(&format!("Error on {}", counted(unseen.errors.rows, "unseen row")))

@@ -6,7 +6,7 @@ use ckks::{Ciphertext, Context};
 
 use super::{
     file::{Binding, Input, Output},
-    label::{Kind, Label, Reached},
+    label::{Kind, Reached},
 };
 use crate::{Error, Result, encrypted::Snapshot};
 
@@ -47,7 +47,7 @@ impl Checkpoint<'_> {
 
     pub fn save(&self, snapshot: &Snapshot<Ciphertext>) -> Result<()> {
         let reached = Reached { inputs: self.inputs.to_vec(), blocks: snapshot.blocks, steps: snapshot.steps };
-        let label = Label::new(&self.key.task).with_reached(reached);
+        let label = self.key.label().with_reached(reached);
         let mut output = Output::create(self.path, Kind::Checkpoint, self.key, &label)?;
         snapshot.values.iter().try_for_each(|value| output.write(value))?;
         output.finish()

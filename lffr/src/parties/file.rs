@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     Error, Progress, Result,
-    encrypted::{Contents, Layout, Task, Trained},
+    encrypted::{Circuit, Contents, Design, Task, Trained, format1},
     output::OutputFile,
     text::quoted,
 };
@@ -27,10 +27,22 @@ use crate::{
 pub(super) struct Binding {
     pub task: Task,
     pub params: Params,
+    /// `None` in format 1.
+    pub design: Option<Design>,
     pub key_id: KeyId,
 }
 
 impl Binding {
+    pub fn circuit(&self) -> Result<Circuit> {
+        let design = self.design.map_or_else(|| format1::design(&self.task, &self.params), Ok)?;
+        Circuit::of(&self.task, &self.params, design)
+    }
+
+    /// What every file of the job says at least.
+    pub fn label(&self) -> Label {
+        Label::new(&self.task, self.design)
+    }
+
     /// Shows a `party` by what every file of its job says in the clear.
     pub fn debug(&self, party: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct(party);
@@ -109,12 +121,12 @@ impl Input {
     /// The same, for a file that must belong with a key.
     pub fn open_for(path: &Path, kinds: &[Kind], key: &Binding) -> Result<Self> {
         let input = Self::open(path, kinds)?;
-        let Binding { task, params, key_id } = &input.binding;
+        let Binding { task, key_id, .. } = &input.binding;
         let error = if *key_id != key.key_id {
             let of_job = if *task == key.task { "" } else { " for another job," };
             Error::input(format!("it was made{of_job} under key {key_id}, and the key given is {}", key.key_id))
                 .with_help("use the keys and files of one `lffr keygen`; `lffr inspect` shows each file's key")
-        } else if *task != key.task || *params != key.params {
+        } else if input.binding != *key {
             Error::input("it was made for another job than the key").with_help("make it again with this key's job")
         } else {
             return Ok(input);
@@ -143,7 +155,12 @@ impl Input {
         let within = |error: Error| error.within(path.display());
         let label = Label::from_bytes(&reader.read_bytes().map_err(blame(path))?).map_err(within)?;
         let key_id = reader.header().key_id().ok_or_else(|| within(malformed("it names no key")))?;
-        let binding = Binding { task: label.task.clone(), params: reader.header().params().clone(), key_id };
+        let binding = Binding {
+            task: label.task.clone(),
+            params: reader.header().params().clone(),
+            design: label.design,
+            key_id,
+        };
         Ok(Self { reader, path: path.into(), kind, label, binding })
     }
 
@@ -157,12 +174,17 @@ impl Input {
         self.reader.read(context).map_err(blame(&self.path))
     }
 
+    /// The checks that a file of weights or of scores opens with.
+    pub fn checks(&mut self, context: &Context, circuit: &Circuit) -> Result<Vec<Ciphertext>> {
+        (0..circuit.check_count()).map(|_| self.read(context)).collect()
+    }
+
     /// The whole of a file of weights.
-    pub fn trained(mut self, context: &Context, layout: &Layout) -> Result<Trained<Ciphertext>> {
-        let health = self.read(context)?;
-        let weights = (0..layout.groups()).map(|_| self.read(context)).collect::<Result<_>>()?;
+    pub fn trained(mut self, context: &Context, circuit: &Circuit) -> Result<Trained<Ciphertext>> {
+        let (checks, groups) = (self.checks(context, circuit)?, circuit.scoring_layout(context.params()).groups());
+        let weights = (0..groups).map(|_| self.read(context)).collect::<Result<_>>()?;
         self.finish()?;
-        Ok(Trained { weights, health })
+        Ok(Trained { weights, checks })
     }
 
     pub fn skip(&mut self) -> Result<()> {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Result,
-    encrypted::{Contents, Task},
+    encrypted::{Bounds, Contents, Design, Task},
 };
 
 /// All that a file says in the clear.
@@ -23,7 +23,9 @@ pub(crate) struct Inspection {
     pub hash: String,
     /// `None` for a file that another program wrote with `ckks`.
     pub task: Option<Task>,
+    pub design: Option<Design>,
     pub contents: Option<Contents>,
+    pub bounds: Option<Bounds>,
     /// In a checkpoint.
     pub steps_done: Option<usize>,
 }
@@ -45,6 +47,8 @@ pub(crate) fn inspect(path: &Path) -> Result<Inspection> {
         params: header.params().clone(),
         key_id: header.key_id(),
         hash,
+        design: label.as_ref().and_then(|label| label.design),
+        bounds: label.as_ref().and_then(|label| label.bounds),
         contents: label.as_ref().and_then(|label| label.contents),
         steps_done: label.as_ref().and_then(|label| Some(label.reached.as_ref()?.steps)),
         task: label.map(|label| label.task),

@@ -12,13 +12,15 @@ use super::label::check_format;
 use crate::{
     Error, ErrorKind, Result,
     encrypted::Task,
+    method::Conditioning,
     output::OutputFile,
-    schema::Schema,
-    settings::{Settings, Training},
+    schema::{Deviations, Schema},
+    settings::{Settings, Training, Tuning, UNTUNED_ROUNDS},
     table::read_text,
 };
 
-const FORMAT: u32 = 1;
+/// Format 2 added `[training.tuning]` and `[deviations]`.
+const FORMAT: u32 = 2;
 const PREAMBLE: &str = "# A job for `lffr`. It stays with the owners and the key's holder: the server must not see it.\n\
                         # Edit it freely until `lffr keygen`, which ties the keys to it.\n\n";
 
@@ -28,6 +30,8 @@ const PREAMBLE: &str = "# A job for `lffr`. It stays with the owners and the key
 #[derive(Debug, Clone, PartialEq)]
 pub struct Job {
     pub(crate) schema: Schema,
+    /// Empty unless the training is tuned.
+    deviations: Deviations,
     pub(crate) training: Training,
     pub(crate) max_rows: usize,
     /// No weight of the warm start exceeds this.
@@ -53,6 +57,8 @@ struct Stored {
     params: Option<toml::Value>,
     #[serde(default)]
     training: Settings,
+    #[serde(default, skip_serializing_if = "Deviations::is_empty")]
+    deviations: Deviations,
 }
 
 const SCHEMA_KEYS: [&str; 4] = ["order", "empty", "features", "targets"];
@@ -60,13 +66,14 @@ const SCHEMA_KEYS: [&str; 4] = ["order", "empty", "features", "targets"];
 impl Job {
     pub(crate) fn new(
         schema: Schema,
+        deviations: Deviations,
         training: Training,
         max_rows: usize,
         start: Option<ArrayView2<f64>>,
         params: Option<Params>,
     ) -> Result<Self> {
         let salt = (0..2).map(|_| Ok(format!("{:016x}", ckks::secure_rng()?.next_u64()))).collect::<Result<_>>()?;
-        Self { schema, training, max_rows, warm_start: start.map(Task::bound_of), params, salt }.checked()
+        Self { schema, deviations, training, max_rows, warm_start: start.map(Task::bound_of), params, salt }.checked()
     }
 
     /// Reads a `job.toml`.
@@ -80,12 +87,17 @@ impl Job {
         OutputFile::create(path.as_ref())?.finish_with(self.to_toml().as_bytes())
     }
 
-    /// The job for both owners' tables: the ranges and categories of both, and room for the rows of both.
+    /// The job for both owners' tables: the ranges and categories of both, room for the rows of both, and the rounds
+    /// and the precision that either needs.
     pub fn merge(&self, other: &Self) -> Result<Self> {
-        let settings = |job: &Self| toml::Table::try_from(job.effective_settings()).unwrap_or_default();
-        let (ours, theirs) = (settings(self), settings(other));
+        let training = united(&self.training, &other.training);
+        let settings =
+            |training: &Training| toml::Table::try_from(Settings::from(training.clone())).unwrap_or_default();
+        let (ours, theirs) = (settings(&training), settings(&united(&other.training, &self.training)));
         let differs = ours.keys().chain(theirs.keys()).find(|&key| ours.get(key) != theirs.get(key));
-        let differs = differs.map(String::as_str).or((self.params != other.params).then_some("params"));
+        // A plan is tuned exactly if it was given no count.
+        let differs = differs.map(|key| if key == "tuning" { "iterations" } else { key });
+        let differs = differs.or((self.params != other.params).then_some("params"));
         if let Some(key) = differs.or((self.warm_start != other.warm_start).then_some("warm_start_bound")) {
             return Err(Error::input(format!("the plans differ in `{key}`"))
                 .with_help("plan every table with the same training flags, or edit the plans to agree"));
@@ -96,7 +108,11 @@ impl Job {
         let salt = blake3::hash(format!("{} {}", self.salt, other.salt).as_bytes()).to_hex()[..32].to_owned();
         let schema = if self.warm_start.is_some() { self.schema.clone() } else { self.schema.merge(&other.schema)? };
         let max_rows = (self.max_rows + other.max_rows).min(Task::MOST_ROWS);
-        Self { schema, max_rows, salt, ..self.clone() }.checked()
+        let deviations = match training.tuning {
+            Some(_) => Deviations::merge(&schema, [self, other].map(|job| (&job.schema, &job.deviations))),
+            None => Deviations::default(),
+        };
+        Self { schema, deviations, training, max_rows, salt, ..self.clone() }.checked()
     }
 
     /// The same job with room for `rows`, from all owners together.
@@ -112,6 +128,7 @@ impl Job {
             );
         }
         self.schema.round_ranges();
+        self.deviations.round();
         Ok(self)
     }
 
@@ -133,22 +150,30 @@ impl Job {
         }
     }
 
+    /// How every owner shifts and scales their columns, and so what the key's holder must undo.
+    pub(super) fn conditioning(&self) -> Conditioning {
+        match self.training.tuning {
+            Some(_) => self.deviations.conditioning(&self.schema, self.training.scaling, self.training.ridge),
+            None => Conditioning::none(1 + self.schema.feature_count(), self.schema.targets.len()),
+        }
+    }
+
     /// A hash of what the job says, whatever its comments, spacing and order of keys.
     pub(super) fn fingerprint(&self) -> String {
         // A later release may give the same parameters other primes, so only their name goes in.
         let content = serde_json::json!([self.salt, self.task(), self.schema, self.params.as_ref().map(Params::name)]);
         let mut hasher = blake3::Hasher::new_derive_key("lffr job");
         absorb(&mut hasher, &content);
+        if !self.deviations.is_empty() {
+            absorb(&mut hasher, &serde_json::json!(self.deviations));
+        }
         hasher.finalize().to_string()
     }
 
     fn checked(self) -> Result<Self> {
         self.task().check()?;
+        self.deviations.check()?;
         Ok(self)
-    }
-
-    fn effective_settings(&self) -> Settings {
-        self.training.clone().into()
     }
 
     fn from_toml(text: &str) -> Result<Self> {
@@ -168,9 +193,9 @@ impl Job {
             Some(spec) if stored.allow_insecure => Some(Params::new_insecure(spec.try_into().map_err(invalid)?)?),
             Some(spec) => Some(Params::new(spec.try_into().map_err(invalid)?)?),
         };
-        let Stored { max_rows, warm_start_bound: warm_start, salt, .. } = stored;
+        let Stored { max_rows, warm_start_bound: warm_start, salt, deviations, .. } = stored;
         let (schema, training) = (columns.try_into().map_err(invalid)?, stored.training.check()?);
-        Self { schema, training, max_rows, warm_start, params, salt }.checked()
+        Self { schema, deviations, training, max_rows, warm_start, params, salt }.checked()
     }
 
     fn to_toml(&self) -> String {
@@ -184,7 +209,8 @@ impl Job {
             warm_start_bound: self.warm_start,
             allow_insecure: preset.is_none() && params.is_some_and(|params| params.security().bits().is_none()),
             params: preset.or_else(|| toml::Value::try_from(params?.spec()).ok()),
-            training: self.effective_settings(),
+            training: self.training.clone().into(),
+            deviations: self.deviations.clone(),
         };
         #[derive(Serialize)]
         struct Whole<'a> {
@@ -194,6 +220,22 @@ impl Job {
             schema: &'a Schema,
         }
         PREAMBLE.to_owned() + &toml::to_string(&Whole { stored, schema: &self.schema }).expect("a job is plain data")
+    }
+}
+
+/// `ours`, with the rounds that serve `theirs` too, where those can be united.
+fn united(ours: &Training, theirs: &Training) -> Training {
+    match (ours.tuning, theirs.tuning) {
+        (Some(a), Some(b)) => {
+            // What lifts the small eigenvalues is the rounds before the closing ones.
+            let lifting = (ours.iterations - a.closing_rounds).max(theirs.iterations - b.closing_rounds);
+            let closing_rounds = a.closing_rounds.max(b.closing_rounds);
+            let precision_bits = a.precision_bits.max(b.precision_bits);
+            ours.tuned(lifting + closing_rounds, Tuning { closing_rounds, precision_bits, weight_bits: None })
+        }
+        // A plan of format 1 that was given no count says 15, and has no deviations to standardize with.
+        (Some(_), None) if theirs.iterations == UNTUNED_ROUNDS => ours.untuned(),
+        _ => ours.clone(),
     }
 }
 

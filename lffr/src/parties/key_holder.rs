@@ -9,11 +9,11 @@ use rand::CryptoRng;
 use super::{
     Job,
     file::{Binding, Input, Output},
-    label::{Kind, Label},
+    label::Kind,
 };
 use crate::{
     Error, Model, Progress, Result,
-    encrypted::{Circuit, Layout, Task, Trained, planner, rounding_step},
+    encrypted::{Circuit, Task, Trained, Verdict, planner, rounding_step},
 };
 
 /// Makes a job's keys, and decrypts what the server sends back.
@@ -52,7 +52,7 @@ impl KeyHolder {
         let (secret, plan) = Secret::generate(&task, job.params.clone(), &mut rng, progress)?;
         fs::create_dir_all(folder).map_err(|error| Error::io("write", folder, &error))?;
         let create = |name, kind, job| {
-            Output::create(&folder.join(name), kind, &secret.binding, &Label::new(&task).with_job(job))
+            Output::create(&folder.join(name), kind, &secret.binding, &secret.binding.label().with_job(job))
         };
         let mut secret_file = create("secret.key", Kind::SecretKey, Some(job.fingerprint()))?;
         let mut public_file = create("public.key", Kind::PublicKey, Some(job.fingerprint()))?;
@@ -77,19 +77,28 @@ impl KeyHolder {
         Ok(Self { job: job.clone(), secret: Secret { binding, context, key } })
     }
 
-    /// Decrypts weights or scores, and rounds their noisy bits away. A run that blew up is an error.
+    /// Decrypts weights or scores, and rounds their noisy bits away. A run that blew up is an error. One that has
+    /// not converged still gives its result, and `progress` hears a notice with those words.
     pub fn decrypt(&self, path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Decrypted> {
         let Self { job, secret } = self;
         let mut input = Input::open_for(path.as_ref(), &[Kind::Weights, Kind::Scores], &secret.binding)?;
         secret.binding.warn_if_insecure(progress);
-        let layout = Layout::new(&secret.binding.task, &secret.binding.params)?;
-        if input.kind == Kind::Weights {
-            let weights = secret.weights(&input.trained(&secret.context, &layout)?)?;
-            return Ok(Decrypted::Model(Model::new(job.schema.clone(), job.training.scaling, weights)?));
+        let (circuit, conditioning) = (secret.binding.circuit()?, job.conditioning());
+        let (decrypted, verdict) = if input.kind == Kind::Weights {
+            let (weights, verdict) = secret.weights(&circuit, &input.trained(&secret.context, &circuit)?)?;
+            let weights = conditioning.restore_weights(weights.view());
+            (Decrypted::Model(Model::new(job.schema.clone(), job.training.scaling, weights)?), verdict)
+        } else {
+            let (z, verdict) = secret.scores(&mut input, &circuit, progress)?;
+            input.finish()?;
+            let z = conditioning.restore_scores(z);
+            (Decrypted::Predictions(job.schema.predictions(job.training.scaling, z)), verdict)
+        };
+        if verdict == Verdict::StoppedShort {
+            progress
+                .notice(&job.training.not_converged("the checks that came with the weights show them still moving"));
         }
-        let z = secret.scores(&mut input, &layout, progress)?;
-        input.finish()?;
-        Ok(Decrypted::Predictions(job.schema.predictions(job.training.scaling, z)))
+        Ok(decrypted)
     }
 }
 
@@ -106,7 +115,8 @@ impl Secret {
         progress.phase("keygen", 0);
         let context = Context::new(choice.params.clone())?;
         let key = SecretKey::generate(&context, rng);
-        let binding = Binding { task: task.clone(), params: choice.params, key_id: key.key_id() };
+        let binding =
+            Binding { task: task.clone(), params: choice.params, design: Some(choice.design), key_id: key.key_id() };
         binding.warn_if_insecure(progress);
         Ok((Self { binding, context, key }, choice.keys))
     }
@@ -116,18 +126,15 @@ impl Secret {
     }
 
     /// The (1 + d) × c weights, if they pass their health check.
-    pub fn weights(&self, trained: &Trained<Ciphertext>) -> Result<Array2<f64>> {
-        let layout = Layout::new(&self.binding.task, &self.binding.params)?;
-        let groups = trained.weights.iter().map(|group| self.rounded(group, layout.period()));
-        let weights = layout.unpack_weights(&groups.collect::<Result<Vec<_>>>()?);
-        self.judge(&trained.health, &weights)?;
-        Ok(weights)
+    pub fn weights(&self, circuit: &Circuit, trained: &Trained<Ciphertext>) -> Result<(Array2<f64>, Verdict)> {
+        circuit.read(trained, &|value, slots| self.rounded(value, slots))
     }
 
-    /// XW for the rows that were scored. The health check of the weights comes with them.
-    fn scores(&self, input: &mut Input, layout: &Layout, progress: &dyn Progress) -> Result<Array2<f64>> {
-        let rows = input.contents()?.rows;
-        self.judge(&input.read(&self.context)?, &Array2::zeros((layout.columns, layout.targets)))?;
+    /// XW for the rows that were scored. The checks of the weights come with them.
+    fn scores(&self, input: &mut Input, circuit: &Circuit, progress: &dyn Progress) -> Result<(Array2<f64>, Verdict)> {
+        let (rows, layout) = (input.contents()?.rows, circuit.scoring_layout(&self.binding.params));
+        let (checks, unseen) = (input.checks(&self.context, circuit)?, Array2::zeros((layout.columns, layout.targets)));
+        let verdict = circuit.judge(&checks, unseen.view(), &|value, slots| self.rounded(value, slots))?;
         progress.phase("decrypt", layout.blocks(rows));
         // It grows as the file gives rows, since the label may claim any number.
         let mut z = Array2::zeros((0, layout.targets));
@@ -141,13 +148,9 @@ impl Secret {
             progress.step();
         }
         if z.iter().all(|score| score.is_finite()) {
-            return Ok(z);
+            return Ok((z, verdict));
         }
         Err(Error::input("the scores have outgrown the parameters").with_help("encrypt the rows with `--clip`"))
-    }
-
-    fn judge(&self, health: &Ciphertext, weights: &Array2<f64>) -> Result<()> {
-        Circuit::new(&self.binding.task, &self.binding.params)?.check(self.rounded(health, 1)?[0], weights.view())
     }
 
     /// The only place that decrypts, apart from a trace. Values that have outgrown the modulus come back as NaN.

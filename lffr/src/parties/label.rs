@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Error, Result,
-    encrypted::{Contents, Task},
+    encrypted::{Bounds, Contents, Design, Task},
 };
 
-const FORMAT: u32 = 1;
+/// Format 2 added `layout` and `bounds`.
+const FORMAT: u32 = 2;
 
 /// The kinds of file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,12 +74,18 @@ impl Kind {
 pub(super) struct Label {
     format: u32,
     pub task: Task,
+    /// There exactly from format 2 on.
+    #[serde(default, rename = "layout", skip_serializing_if = "Option::is_none")]
+    pub design: Option<Design>,
     /// In the secret and the public key: the fingerprint of the job. The server's files are tied to it by their key.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub job: Option<String>,
     /// In rows, features and scores.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub contents: Option<Contents>,
+    /// In the rows of a tuned job.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bounds: Option<Bounds>,
     /// In a checkpoint.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reached: Option<Reached>,
@@ -95,8 +102,14 @@ pub(super) struct Reached {
 }
 
 impl Label {
-    pub fn new(task: &Task) -> Self {
-        Self { format: FORMAT, task: task.clone(), job: None, contents: None, reached: None }
+    /// Keys of format 1 have no design, and every file that is made with them is of that format too.
+    pub fn new(task: &Task, design: Option<Design>) -> Self {
+        let format = if design.is_some() { FORMAT } else { 1 };
+        Self { format, task: task.clone(), design, job: None, contents: None, bounds: None, reached: None }
+    }
+
+    pub fn with_bounds(self, bounds: Option<Bounds>) -> Self {
+        Self { bounds, ..self }
     }
 
     pub fn with_job(self, job: Option<String>) -> Self {
@@ -121,8 +134,16 @@ impl Label {
             format: u32,
         }
         let unreadable = |error| malformed(format!("its label cannot be read: {error}"));
-        check_format(serde_json::from_slice::<Versioned>(bytes).map_err(unreadable)?.format, FORMAT)?;
-        let label: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let Versioned { format } = serde_json::from_slice(bytes).map_err(unreadable)?;
+        check_format(format, FORMAT)?;
+        let misfit = |fault: &dyn std::fmt::Display| {
+            malformed(format!("its label cannot be read as one of format version {format}: {fault}"))
+                .with_help("make it again, or update the program")
+        };
+        let label: Self = serde_json::from_slice(bytes).map_err(|error| misfit(&error))?;
+        if label.design.is_some() != (format == FORMAT) {
+            return Err(misfit(&"exactly those from version 2 on have a `layout`"));
+        }
         label.task.check().map_err(|error| malformed(error.message()))?;
         Ok(label)
     }

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Error, Model, Progress, Result, Table,
-    encrypted::{Circuit, Contents, Layout, Slots, scoring},
+    encrypted::{Contents, Doubling, Extra, Slots, scoring},
     schema::{Outside, Scaled},
 };
 
@@ -34,8 +34,12 @@ pub(super) struct Sealer {
 }
 
 impl Sealer {
-    pub fn seal(&self, Slots { values, level }: Slots, rng: &mut dyn CryptoRng) -> Result<Ciphertext> {
-        let plaintext = Plaintext::encode(&self.context, &values, Encoding::new().slots(values.len()).level(level))?;
+    pub fn seal(&self, slots: Slots, rng: &mut dyn CryptoRng) -> Result<Ciphertext> {
+        let encoding = Encoding::new().slots(slots.values.len()).level(slots.level);
+        let plaintext = match slots.imaginary.is_empty() {
+            true => Plaintext::encode(&self.context, &slots.values, encoding)?,
+            false => Plaintext::encode_complex(&self.context, &slots.numbers(), encoding)?,
+        };
         Ok(self.key.encrypt_plaintext(&plaintext, rng)?)
     }
 }
@@ -84,15 +88,21 @@ impl Owner {
 
     /// Encrypts the rows of `table` to train on. Columns are matched by name.
     pub fn encrypt(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
-        let Binding { task, params, .. } = &self.binding;
+        let task = &self.binding.task;
         let outside = if self.clip { Outside::Clip } else { Outside::Refuse };
         let Scaled { x, t } =
             noting(progress, |notices| self.job.schema.encode(table, task.training.scaling, outside, notices))?;
         let contents = Contents { rows: x.nrows(), summary: self.summary, warm_start: self.start.is_some() };
         task.admit(contents)?;
-        let circuit = Circuit::new(task, params)?;
-        let packer = circuit.packer(x.view(), t.view(), contents, self.start.as_ref().map(|start| start.view()));
-        self.write(out.as_ref(), Kind::Rows, contents, (0..circuit.part_count(contents)).map(packer), progress)
+        let (circuit, conditioning) = (self.binding.circuit()?, self.job.conditioning());
+        let (x, t) = (conditioning.features(x.view()), conditioning.targets(t.view()));
+        let penalties = task.training.tuning.map(|_| conditioning.penalties(task.training.ridge));
+        let penalties = penalties.as_ref().map(|penalties| penalties.view());
+        let bounds = penalties.map(|penalties| Doubling::bounds(x.view(), penalties));
+        let extra = self.start.as_ref().map(|start| Extra::Start(start.view())).or(penalties.map(Extra::Penalties));
+        let parts = (0..circuit.part_count(contents)).map(circuit.packer(x.view(), t.view(), contents, extra));
+        let label = self.binding.label().with_contents(contents).with_bounds(bounds);
+        self.write(out.as_ref(), Kind::Rows, &label, parts, progress)
     }
 
     /// Encrypts the rows of `table` to be scored. It needs no target columns.
@@ -100,26 +110,26 @@ impl Owner {
     /// Numbers may lie outside their ranges, up to a margin that the parameters set and `lffr inspect` shows.
     pub fn encrypt_features(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
         let Binding { task, params, .. } = &self.binding;
-        let outside = if self.clip { Outside::Clip } else { Outside::Margin(scoring::margin(params)) };
+        let outside = if self.clip { Outside::Clip } else { Outside::Margin(scoring::margin(task, params)) };
         let schema = &self.job.schema;
         let x = noting(progress, |notices| schema.encode_features(table, task.training.scaling, outside, notices))?;
-        let (layout, rows) = (Layout::new(task, params)?, x.nrows());
-        let tile = |tile| layout.pack_tile(x.slice(s![layout.rows_of_tile(tile, rows), ..]));
-        let tiles = (0..layout.tiles(rows)).map(|index| Slots { values: tile(index), level: scoring::DEPTH });
-        self.write(out.as_ref(), Kind::Features, Contents { rows, summary: false, warm_start: false }, tiles, progress)
+        let x = self.job.conditioning().features(x.view());
+        let (layout, rows) = (self.binding.circuit()?.scoring_layout(params), x.nrows());
+        let tile = |tile| layout.pack_tile(x.slice(s![layout.rows_of_tile(tile, rows), ..]), tile, scoring::DEPTH);
+        let label = self.binding.label().with_contents(Contents { rows, summary: false, warm_start: false });
+        self.write(out.as_ref(), Kind::Features, &label, (0..layout.tiles(rows)).map(tile), progress)
     }
 
     fn write(
         &self,
         path: &Path,
         kind: Kind,
-        contents: Contents,
+        label: &Label,
         parts: impl ExactSizeIterator<Item = Slots>,
         progress: &dyn Progress,
     ) -> Result<()> {
         self.binding.warn_if_insecure(progress);
-        let label = Label::new(&self.binding.task).with_contents(contents);
-        let (mut output, mut rng) = (Output::create(path, kind, &self.binding, &label)?, ckks::secure_rng()?);
+        let (mut output, mut rng) = (Output::create(path, kind, &self.binding, label)?, ckks::secure_rng()?);
         progress.phase("encrypt", parts.len());
         for slots in parts {
             output.write(&self.sealer.seal(slots, &mut rng)?)?;

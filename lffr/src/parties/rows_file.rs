@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Result,
-    encrypted::{Circuit, Contents, Upload},
+    encrypted::{Bounds, Circuit, Contents, Upload},
 };
 
 /// A file of rows, or a summary.
@@ -24,6 +24,7 @@ pub(super) struct RowsFile<'a> {
     /// The same for every copy of the file.
     pub hash: String,
     contents: Contents,
+    bounds: Bounds,
     key: &'a Binding,
     context: &'a Context,
     /// The open file, and the index of its next part.
@@ -36,14 +37,30 @@ impl<'a> RowsFile<'a> {
         let mut input = Input::open_for(path, &[Kind::Rows], key)?;
         let contents = input.contents()?;
         key.task.admit(contents).map_err(|error| error.within(path.display()))?;
+        if input.label.bounds.is_some() != key.task.training.tuning.is_some() {
+            return Err(input.fault("its bounds do not fit its job"));
+        }
+        let bounds = input.label.bounds.unwrap_or_default();
         (0..circuit.part_count(contents)).try_for_each(|_| input.skip())?;
-        Ok(Self { path: path.into(), hash: input.finish()?, contents, key, context, cursor: RefCell::new(None) })
+        Ok(Self {
+            path: path.into(),
+            hash: input.finish()?,
+            contents,
+            bounds,
+            key,
+            context,
+            cursor: RefCell::new(None),
+        })
     }
 }
 
 impl Upload<Ciphertext> for RowsFile<'_> {
     fn contents(&self) -> Contents {
         self.contents
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
     }
 
     fn part(&self, index: usize) -> Result<Arc<Ciphertext>> {
@@ -80,6 +97,10 @@ impl<'a> Kept<'a> {
 impl Upload<Ciphertext> for Kept<'_> {
     fn contents(&self) -> Contents {
         self.upload.contents()
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.upload.bounds()
     }
 
     fn part(&self, index: usize) -> Result<Arc<Ciphertext>> {

@@ -12,12 +12,15 @@ use ckks::{Ciphertext, Context, EvaluationKeys, Evaluator, SlotArithmetic};
 use super::{
     checkpoint::Checkpoint,
     file::{Binding, Input, Output},
-    label::{Kind, Label},
+    label::Kind,
     rows_file::{Kept, RowsFile},
 };
 use crate::{
     Error, Progress, Result,
-    encrypted::{Alone, Circuit, Layout, Session, Snapshot, Team, Upload, scoring},
+    encrypted::{
+        Alone, Circuit, Session, Snapshot, Team, Upload,
+        scoring::{self, Scorer},
+    },
 };
 
 /// Trains on owners' files, and scores new rows.
@@ -64,13 +67,13 @@ impl Server {
         progress: &dyn Progress,
     ) -> Result<()> {
         let (Self { binding, context, .. }, leads) = (self, team.rank() == 0);
-        let circuit = Circuit::new(&binding.task, &binding.params)?;
+        let circuit = binding.circuit()?;
         let files = self.open_rows(inputs, &circuit)?;
         let hashes: Vec<_> = files.iter().map(|file| file.hash.clone()).collect();
         let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint { path, key: binding, inputs: &hashes });
         let resume = checkpoint.as_ref().map(|checkpoint| checkpoint.load(context)).transpose()?.flatten();
         // A path that cannot be written must fail now. The file itself comes last, so that a kill leaves none of it.
-        let create = |path| Output::create(path, Kind::Weights, binding, &Label::new(&binding.task));
+        let create = |path| Output::create(path, Kind::Weights, binding, &binding.label());
         for path in std::iter::once(out).chain(self.checkpoint.as_deref()).filter(|_| leads) {
             create(path)?;
         }
@@ -98,7 +101,7 @@ impl Server {
             return Ok(());
         }
         let mut output = create(out)?;
-        std::iter::once(&trained.health).chain(&trained.weights).try_for_each(|part| output.write(part))?;
+        trained.checks.iter().chain(&trained.weights).try_for_each(|part| output.write(part))?;
         output.finish()
     }
 
@@ -111,26 +114,26 @@ impl Server {
         progress: &dyn Progress,
     ) -> Result<()> {
         let Self { binding, context, .. } = self;
-        let layout = Layout::new(&binding.task, &binding.params)?;
-        let trained = Input::open_for(weights.as_ref(), &[Kind::Weights], binding)?.trained(context, &layout)?;
+        let circuit = binding.circuit()?;
+        let layout = circuit.scoring_layout(&binding.params);
+        let trained = Input::open_for(weights.as_ref(), &[Kind::Weights], binding)?.trained(context, &circuit)?;
         let mut input = Input::open_for(rows.as_ref(), &[Kind::Features], binding)?;
         let contents = input.contents()?;
-        let label = Label::new(&binding.task).with_contents(contents);
+        let label = binding.label().with_contents(contents);
         let mut output = Output::create(out.as_ref(), Kind::Scores, binding, &label)?;
         binding.warn_if_insecure(progress);
 
         let eval = self.evaluator(progress)?;
-        let lowered = trained.weights.iter().map(|weights| eval.lower(weights, scoring::DEPTH));
-        let weights = lowered.collect::<ckks::Result<Vec<_>>>()?;
-        output.write(&trained.health)?;
-        let tiles = layout.tiles(contents.rows);
+        let scorer = |weights| Scorer::new(&eval, &layout, &eval.lower(weights, scoring::DEPTH)?);
+        let scorers = trained.weights.iter().map(scorer).collect::<Result<Vec<_>>>()?;
+        trained.checks.iter().try_for_each(|check| output.write(check))?;
+        let (tiles, block_tiles) = (layout.tiles(contents.rows), layout.block_tiles());
         progress.phase("score", layout.blocks(contents.rows));
-        for first in (0..tiles).step_by(layout.width) {
-            let block = (first..tiles.min(first + layout.width)).map(|_| input.read(context).map(Arc::new));
+        for first in (0..tiles).step_by(block_tiles) {
+            let block = (first..tiles.min(first + block_tiles)).map(|_| input.read(context).map(Arc::new));
             let block: Vec<Arc<Ciphertext>> = block.collect::<Result<_>>()?;
-            for weights in &weights {
-                let tiles = block.iter().cloned().enumerate().map(Ok);
-                output.write(&scoring::scores(&eval, &layout, tiles, weights, 1.0)?)?;
+            for scorer in &scorers {
+                output.write(&scorer.scores(&|tile| Ok(Arc::clone(&block[tile])), 0..block.len(), 1.0)?)?;
             }
             progress.step();
         }

@@ -49,6 +49,9 @@ impl<E: SlotArithmetic> SlotArithmetic for Stopwatch<E> {
         rotations(x: &E::Value, steps: &[isize]) -> Result<Vec<E::Value>>;
         sum_of_rotations(x: &E::Value, steps: &[isize]) -> Result<E::Value>;
         conjugate(x: &E::Value) -> Result<E::Value>;
+        mul_i(x: &E::Value) -> Result<E::Value>;
+        add_conjugate(x: &E::Value) -> Result<E::Value>;
+        drop_levels(x: &E::Value, level: usize) -> Result<(E::Value, f64)>;
         lower(x: &E::Value, level: usize) -> Result<E::Value>;
         with_slots(x: &E::Value, slots: usize) -> Result<E::Value>;
     }

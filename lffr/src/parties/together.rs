@@ -8,14 +8,15 @@ use rand::CryptoRng;
 
 use super::{key_holder::Secret, owner::Sealer, rows_file::Kept, stopwatch::Stopwatch, traced};
 use crate::{
-    Progress, Result,
-    encrypted::{Alone, Circuit, Contents, OnDemand, Session, Task, Upload},
+    Optimizer, Progress, Result, clear,
+    encrypted::{Alone, Contents, Extra, OnDemand, Session, Task, Upload},
+    method::Conditioning,
     schema::Scaled,
     settings::Training,
 };
 
 /// Rows are encrypted ahead of training up to at least this size. The rest are encrypted as the server asks for them.
-const BYTES_AHEAD: u64 = 256 << 20;
+const BYTES_AHEAD: u64 = 128 << 20;
 
 /// How a run was encrypted.
 pub(crate) struct Encryption {
@@ -37,23 +38,22 @@ pub(crate) fn fit(
     rng: &mut dyn CryptoRng,
     progress: &dyn Progress,
 ) -> Result<(Array2<f64>, Encryption)> {
-    let task = Task {
-        columns: x.ncols(),
-        targets: t.ncols(),
-        max_rows: x.nrows(),
-        warm_start: start.map(Task::bound_of),
-        pooled: false,
-        scoring: false,
-        training: training.clone(),
-    };
+    let task = Task::of_lone_owner(training, x.view(), t.view(), start);
     task.check()?;
     let (secret, plan) = Secret::generate(&task, params, rng, progress)?;
     let (public_key, evaluation_keys) = secret.keys_to_hand_out(&plan, rng)?;
     let (params, context) = (&secret.binding.params, &secret.context);
-    let circuit = Circuit::new(&task, params)?;
+    let circuit = secret.binding.circuit()?;
 
     let contents = Contents { rows: x.nrows(), summary: false, warm_start: start.is_some() };
-    let packer = circuit.packer(x.view(), t.view(), contents, start.map(ArrayView2::reborrow));
+    let conditioning = match training.optimizer {
+        Optimizer::Doubling => clear::lone_conditioning(training, x.view(), t.view()),
+        Optimizer::Sfh | Optimizer::Nag | Optimizer::Exact => Conditioning::none(task.columns, task.targets),
+    };
+    let (x, t) = (conditioning.features(x.view()), conditioning.targets(t.view()));
+    let penalties = conditioning.penalties(training.ridge);
+    let extra = start.map_or(Extra::Penalties(penalties.view()), |start| Extra::Start(start.reborrow()));
+    let packer = circuit.packer(x.view(), t.view(), contents, Some(extra));
     let (sealer, rng) = (Sealer { context: context.clone(), key: public_key }, RefCell::new(rng));
     let sealed = OnDemand(contents, |index| sealer.seal(packer(index), *rng.borrow_mut()));
     let room = Cell::new(circuit.bytes_worth_keeping().max(BYTES_AHEAD));
@@ -66,13 +66,15 @@ pub(crate) fn fit(
     let eval = Stopwatch::new(Evaluator::new(&evaluation_keys));
     let session = Session { task: &task, eval: &eval, uploads: &[&upload], team: &Alone, progress, save: None };
     let (trained, refresh_seconds) = if progress.wants_trace() {
-        traced::train(&session, &circuit, &packer, &secret.key)?
+        traced::train(&session, &circuit, &packer, &conditioning, &secret.key)?
     } else {
         (session.train(&circuit, None)?, eval.into_seconds())
     };
 
     progress.phase("decrypt", 0);
-    let (weights, backend) = (secret.weights(&trained)?, context.backend().to_string());
-    let refreshes = circuit.refreshes();
+    // This owner has the rows, and so a better verdict than any that could travel with the weights.
+    let (weights, _) = secret.weights(&circuit, &trained)?;
+    let weights = conditioning.restore_weights(weights.view());
+    let (backend, refreshes) = (context.backend().to_string(), circuit.refreshes());
     Ok((weights, Encryption { params: params.clone(), backend, refreshes, refresh_seconds, ciphertexts }))
 }

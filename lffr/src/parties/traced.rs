@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 
 use ckks::{Ciphertext, Evaluator, Fault, SecretKey, Trace, TraceStep, Traced, Tracer};
+use ndarray::Array2;
 
 use super::stopwatch::Stopwatch;
 use crate::{
     Optimizer, Result,
     encrypted::{Alone, Circuit, OnDemand, Session, Slots, Snapshot, Trained},
+    method::Conditioning,
 };
 
 /// Runs `session`, whose one upload `packer` packed, and shows its listener the trace even if the run fails.
@@ -16,12 +18,14 @@ pub(super) fn train(
     session: &Session<Stopwatch<Evaluator>>,
     circuit: &Circuit,
     packer: &dyn Fn(usize) -> Slots,
+    conditioning: &Conditioning,
     secret: &SecretKey,
 ) -> Result<(Trained<Ciphertext>, f64)> {
     let (&Session { task, progress, .. }, sealed) = (session, session.uploads[0]);
     let eval = Stopwatch::new(Tracer::new(&session.eval.inner, secret)?);
     let tracer = &eval.inner;
-    let upload = OnDemand(sealed.contents(), |index| Ok(tracer.track(&*sealed.part(index)?, &packer(index).values)?));
+    let upload =
+        OnDemand(sealed.contents(), |index| Ok(tracer.track(&*sealed.part(index)?, &packer(index).numbers())?));
     let unit = if task.training.optimizer == Optimizer::Doubling { "round" } else { "step" };
     let states = RefCell::new(Vec::new());
     let save = |snapshot: &Snapshot<Traced>| {
@@ -33,11 +37,34 @@ pub(super) fn train(
     let session = Session { task, eval: &eval, uploads: &[&upload], team: &Alone, progress, save: Some(&save) };
     let trained = session.train(circuit, None);
     let mut states = states.take();
-    states.extend(trained.iter().filter_map(|trained| as_one(&trained.weights, "weights".into())));
+    states.extend(trained.iter().filter_map(|trained| weights_row(circuit, trained, conditioning, secret)));
     progress.trace(&outline(&tracer.trace(), states));
-    let Trained { weights, health } = trained?;
-    let weights = weights.iter().map(|x| x.ciphertext().clone()).collect();
-    Ok((Trained { weights, health: health.ciphertext().clone() }, eval.into_seconds()))
+    let Trained { weights, checks } = trained?;
+    let untraced = |values: Vec<Traced>| values.iter().map(|x| x.ciphertext().clone()).collect();
+    Ok((Trained { weights: untraced(weights), checks: untraced(checks) }, eval.into_seconds()))
+}
+
+/// The row for the result. Its sizes are those of the model's weights, and not of the slots that carry them.
+fn weights_row(
+    circuit: &Circuit,
+    trained: &Trained<Traced>,
+    conditioning: &Conditioning,
+    secret: &SecretKey,
+) -> Option<TraceStep> {
+    let mut row = as_one(&trained.weights, "weights".into())?;
+    let read = |slots_of: &dyn Fn(&Traced) -> Result<Vec<f64>>| -> Result<Array2<f64>> {
+        let (weights, _) =
+            circuit.read(trained, &|x, count| Ok(slots_of(x)?.into_iter().cycle().take(count).collect()))?;
+        Ok(conditioning.restore_weights(weights.view()))
+    };
+    let expected = read(&|x| Ok(x.expected().iter().map(|z| z.re).collect()));
+    // A run that blew up has no weights to read, and keeps the sizes of its slots.
+    if let (Ok(expected), Ok(found)) = (expected, read(&|x| Ok(secret.decrypt(x.ciphertext())?))) {
+        let errors = (found - &expected).abs();
+        let largest = |values: &Array2<f64>| values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        (row.magnitude, row.error, row.mean_error) = (largest(&expected), largest(&errors), errors.mean()?);
+    }
+    Some(row)
 }
 
 /// Several ciphertexts as one row: the lowest level, the largest value and the largest error.

@@ -7,7 +7,7 @@ use rand::{CryptoRng, RngExt};
 use super::{key_holder::Secret, owner::Sealer};
 use crate::{
     Algorithm, Optimizer, Result,
-    encrypted::{Alone, Contents, Descent, OnDemand, Task, descent::Run},
+    encrypted::{Alone, Contents, Descent, OnDemand, Task, descent::Run, planner::designs},
     settings::Settings,
 };
 
@@ -35,7 +35,7 @@ impl Workbench {
         let (columns, warm_start) = (1 + features, Some(1.0));
         let task = Task { columns, targets, max_rows: rows, warm_start, pooled: false, scoring: false, training };
         task.check()?;
-        let descent = Descent::new(&task, &params)?;
+        let descent = Descent::new(&task, &params, designs::fastest(&task, &params)?)?;
         let (secret, plan) = Secret::generate(&task, Some(params), rng, &())?;
         let (key, evaluation_keys) = secret.keys_to_hand_out(&plan, rng)?;
 
@@ -53,7 +53,7 @@ impl Workbench {
 
     /// The encrypted gradient of one group of targets.
     pub fn gradient(&self) -> Result<Ciphertext> {
-        self.running(|run| Ok(run.look(Some(&self.parts[0]), self.step, 0)?.1))
+        self.running(|run| Ok(run.slope(Some(&self.parts[0]), self.step, 0)?.gradient))
     }
 
     /// The product of that gradient and B̄⁻¹.

@@ -7,12 +7,20 @@ use rand::CryptoRng;
 use super::{Problem, Regression};
 pub(crate) use crate::parties::Encryption;
 use crate::{
-    Progress, Result, Table,
+    Progress, Result, Table, clear,
+    encrypted::{Task, planner},
     parties::{self, Job},
+    schema::{Deviations, Outside, Scaled},
 };
 
 /// A job leaves room for this many times its sample's rows.
 const ROOM_FOR_ROWS: usize = 100;
+
+/// `problem` with no more rounds than `params`, or any secure parameters, can carry.
+pub(crate) fn carried(problem: Problem, params: Option<&Params>) -> Result<Problem> {
+    let task = Task::of_lone_owner(&problem.training, problem.scaled.x.view(), problem.scaled.t.view(), None);
+    Ok(Problem { training: planner::carried(&task, params)?, ..problem })
+}
 
 /// The weights that come of training `problem` on ciphertexts. Without `params`, they are chosen for the job.
 pub(crate) fn train(
@@ -37,6 +45,17 @@ impl Regression {
         let (schema, start) = self.columns(table, &self.selection, &training, &mut notices)?;
         notices.iter().for_each(|notice| progress.notice(notice));
         let start = start.as_ref().map(|start| start.view());
-        Job::new(schema, training, ROOM_FOR_ROWS * table.rows(), start, self.params.clone())
+        let job = |schema, deviations, training| {
+            Job::new(schema, deviations, training, ROOM_FOR_ROWS * table.rows(), start, self.params.clone())
+        };
+        if !self.settings.leave_rounds_open(&training) {
+            return job(schema, Deviations::default(), training);
+        }
+        // What encoding has to say, it says again when the rows are encrypted.
+        let Scaled { x, t } = schema.encode(table, training.scaling, Outside::Allow, &mut Vec::new())?;
+        let deviations = Deviations::of(&schema, training.scaling, x.view());
+        let mut job = job(schema, deviations, clear::tune(&training, x.view(), t.view(), clear::Rows::Pooled)?)?;
+        job.training = planner::carried(&job.task(), self.params.as_ref())?;
+        Ok(job)
     }
 }

@@ -12,7 +12,7 @@ use rand::CryptoRng;
 pub(crate) use problem::Problem;
 
 use crate::{
-    Algorithm, Error, Model, Optimizer, Progress, Range, Result, Sigmoid, Table,
+    Algorithm, Error, Model, Optimizer, Progress, Range, Result, Sigmoid, Table, clear,
     schema::{Outside, Schema, Selection},
     settings::{Settings, Training},
     table::numbered_names,
@@ -62,7 +62,7 @@ impl Regression {
     setters! {
         /// How the weights are found. The default is `doubling`, and `nag` for [`Algorithm::Lffr`].
         optimizer: Optimizer,
-        /// The steps of `sfh` or `nag` (default 30), or the rounds of `doubling` (default 15).
+        /// The steps of `sfh` or `nag` (default 30), or the rounds of `doubling` (default: as many as the table needs).
         iterations: usize,
         /// The factor on each step (default 1).
         learning_rate: f64,
@@ -97,7 +97,7 @@ impl Regression {
         Self { params: Some(params), ..self }
     }
 
-    /// Who hears of phases, steps and decisions.
+    /// Who hears of phases, steps and decisions, and of a run that has not converged.
     pub fn progress(self, progress: impl Progress + Send + 'static) -> Self {
         Self { progress: Some(Arc::new(progress)), ..self }
     }
@@ -122,7 +122,7 @@ impl Regression {
 
     /// Fits n × d `features` to n × c `targets` on plain numbers. NaN marks a missing cell.
     pub fn fit_clear(&self, features: ArrayView2<f64>, targets: ArrayView2<f64>) -> Result<Model> {
-        self.array_problem(features, targets)?.train_clear(self.listener())
+        self.train_clear(&self.array_problem(features, targets)?)
     }
 
     /// The same on ciphertexts: makes keys, encrypts, trains and decrypts. Take `rng` from [`ckks::secure_rng`].
@@ -132,26 +132,40 @@ impl Regression {
         targets: ArrayView2<f64>,
         rng: &mut impl CryptoRng,
     ) -> Result<Model> {
-        self.train_encrypted(&self.array_problem(features, targets)?, rng)
+        self.train_encrypted(self.array_problem(features, targets)?, rng)
     }
 
     /// As [`Regression::fit_clear`], on a table's columns.
     pub fn fit_table_clear(&self, table: &Table) -> Result<Model> {
-        self.problem(table, &self.selection, self.listener())?.train_clear(self.listener())
+        self.train_clear(&self.problem(table, &self.selection, self.listener())?)
     }
 
     /// As [`Regression::fit_encrypted`], on a table's columns.
     pub fn fit_table_encrypted(&self, table: &Table, rng: &mut impl CryptoRng) -> Result<Model> {
-        self.train_encrypted(&self.problem(table, &self.selection, self.listener())?, rng)
+        self.train_encrypted(self.problem(table, &self.selection, self.listener())?, rng)
     }
 
     fn listener(&self) -> &dyn Progress {
         self.progress.as_deref().unwrap_or(&())
     }
 
-    fn train_encrypted(&self, problem: &Problem, rng: &mut dyn CryptoRng) -> Result<Model> {
+    fn train_clear(&self, problem: &Problem) -> Result<Model> {
+        self.judged(problem, problem.train_clear(self.listener())?)
+    }
+
+    fn train_encrypted(&self, problem: Problem, rng: &mut dyn CryptoRng) -> Result<Model> {
         self.training(true)?;
-        problem.model(encrypted::train(problem, self.params.as_ref(), rng, self.listener())?.0)
+        let problem = encrypted::carried(problem, self.params.as_ref())?;
+        let (weights, _) = encrypted::train(&problem, self.params.as_ref(), rng, self.listener())?;
+        self.judged(&problem, problem.model(weights)?)
+    }
+
+    /// The verdict takes an exact solution, so it is reached only if someone listens.
+    fn judged(&self, problem: &Problem, model: Model) -> Result<Model> {
+        if let Some(progress) = &self.progress {
+            problem.shortfall(&model, &problem.train_exact()?)?.inspect(|warning| progress.notice(warning));
+        }
+        Ok(model)
     }
 
     /// The checked settings. Those of a warm start fill in for any that are not given.
@@ -212,6 +226,10 @@ impl Regression {
                 .push(format!("{rows} rows cannot determine {terms} weights a target; `--ridge 1` keeps them small"));
         }
         notices.iter().for_each(|notice| progress.notice(notice));
+        let training = match self.settings.leave_rounds_open(&training) {
+            true => clear::tune(&training, scaled.x.view(), scaled.t.view(), clear::Rows::These)?,
+            false => training,
+        };
         Ok(Problem { schema, training, scaled, start })
     }
 }

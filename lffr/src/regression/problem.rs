@@ -3,9 +3,10 @@
 use ndarray::Array2;
 
 use crate::{
-    Model, Progress, Result, clear,
+    Model, Optimizer, Progress, Result, clear,
     schema::{Scaled, Schema},
     settings::Training,
+    text::{figure, listed, quoted},
 };
 
 pub(crate) struct Problem {
@@ -27,11 +28,30 @@ impl Problem {
         self.model(clear::train(&self.training, x.view(), t.view(), start, progress)?)
     }
 
-    /// The least-squares yardstick. For `lffr`, which has no closed form, it is that of `normalized`.
+    /// The algorithm's own exact answer. For `lffr`, which has no closed form, it is that of `normalized`.
     pub fn train_exact(&self) -> Result<Model> {
         // T is the same for both: `lffr` fits to u, as `normalized` does.
         let exact = self.training.exact();
         let weights = clear::train(&exact, self.scaled.x.view(), self.scaled.t.view(), None, &())?;
         Model::new(self.schema.clone(), exact.scaling, weights)
+    }
+
+    /// The warning for a `model` that has not converged, given what [`Self::train_exact`] gives.
+    pub fn shortfall(&self, model: &Model, exact: &Model) -> Result<Option<String>> {
+        let Self { training, scaled: Scaled { x, t }, .. } = self;
+        if training.optimizer == Optimizer::Exact {
+            return Ok(None);
+        }
+        let shares = clear::shortfalls(training, x.view(), t.view(), model.trained(), exact.trained())?;
+        let Some(worst) = shares.iter().flatten().copied().reduce(f64::max) else { return Ok(None) };
+        let short = model.targets().into_iter().zip(&shares).filter(|(_, share)| share.is_some());
+        let names = listed(short.map(|(name, _)| quoted(&name)));
+        let size = match worst {
+            ..1.0 => format!("{:.1}% above", 100.0 * worst),
+            ..1e6 => format!("{} times", figure(1.0 + worst)),
+            _ => "far above".to_owned(),
+        };
+        let least = if training.algorithm().is_linear() { "the exact one" } else { "one within reach" };
+        Ok(Some(training.not_converged(&format!("for {names} the error is up to {size} {least}"))))
     }
 }

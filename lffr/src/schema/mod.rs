@@ -1,5 +1,6 @@
 //! A table's columns as training sees them: names, ranges, categories and the values for missing cells.
 
+mod deviations;
 mod encode;
 mod learn;
 mod merge;
@@ -8,6 +9,7 @@ mod stored;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use deviations::Deviations;
 pub(crate) use encode::{Outside, Scaled};
 pub(crate) use select::Selection;
 

@@ -1,18 +1,27 @@
-//! A fit beside its yardsticks: the clear twin, the exact solution, and rows that it has not seen.
+//! A fit beside its yardsticks: the clear twin, the exact solution, ordinary least squares, and rows that it has not seen.
+
+use ndarray::Array2;
 
 use super::{Errors, Rows, by_target};
 use crate::{
-    Error, Model, Optimizer, Progress, Regression, Result, Table,
+    Algorithm, Error, Model, Optimizer, Progress, Regression, Result, Table, clear,
     method::shuffled,
-    regression::encrypted::{self, Encryption},
+    regression::{
+        Problem,
+        encrypted::{self, Encryption},
+    },
     schema::Outside,
-    settings::Training,
+    settings::{Settings, Training},
     text::{counted, listed, quoted},
 };
+
+/// Another algorithm is clearly better if its error is under this share.
+const CLEARLY_BETTER: f64 = 0.9;
 
 pub(crate) struct Fit {
     pub training: Training,
     pub model: Model,
+    pub converged: bool,
     /// For an encrypted run: how it was encrypted, and the same run on plain numbers.
     pub encrypted: Option<(Encryption, Model)>,
     pub seen: Assessed,
@@ -24,7 +33,10 @@ pub(crate) struct Assessed {
     pub rows: Rows,
     pub errors: Errors,
     pub clear: Option<Errors>,
+    /// Those of the algorithm's own exact answer.
     pub exact: Errors,
+    /// Those of a plain linear model with no ridge, whatever the algorithm.
+    pub least_squares: Errors,
 }
 
 /// Training rows and held-out rows, each in the table's order.
@@ -42,6 +54,21 @@ pub(crate) fn hold_out(table: &Table, fraction: f64, seed: u64) -> Result<(Table
     seen.sort_unstable();
     unseen.sort_unstable();
     Ok((table.select(seen), table.select(unseen)))
+}
+
+/// The exact linear model of `rows`, under a penalty of `ridge`.
+fn linear_model(problem: &Problem, rows: &Rows, ridge: f64) -> Result<Model> {
+    let training = Settings {
+        algorithm: Some(Algorithm::Linear),
+        optimizer: Some(Optimizer::Exact),
+        feature_range: Some(problem.training.scaling.feature_range),
+        ridge: Some(ridge),
+        ..Settings::default()
+    }
+    .check()?;
+    let (scaling, targets) = (training.scaling, &problem.schema.targets);
+    let t = Array2::from_shape_fn(rows.y.dim(), |(row, j)| scaling.target(targets[j].extent, rows.y[[row, j]]));
+    Model::new(problem.schema.clone(), scaling, clear::train(&training, rows.x.view(), t.view(), None, &())?)
 }
 
 /// Passes on notices alone, and says which rows they are about.
@@ -62,13 +89,18 @@ impl Fit {
         encrypt: bool,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let problem = regression.problem(table, &regression.selection, progress)?;
+        let mut problem = regression.problem(table, &regression.selection, progress)?;
+        if encrypt {
+            problem = encrypted::carried(problem, regression.params.as_ref())?;
+        }
         let (schema, training) = (&problem.schema, problem.training.clone());
         let seen = Rows::of(table, schema, training.scaling, Outside::Allow, &())?;
         let aside = Aside(progress, "in the test rows, ");
         let unseen =
             test.map(|test| Rows::of(test, schema, training.scaling, Outside::Tolerate, &aside)).transpose()?;
-        let exact = problem.train_exact()?;
+        let (exact, least_squares) = (problem.train_exact()?, linear_model(&problem, &seen, 0.0)?);
+        let rival =
+            if training.ridge > 0.0 { linear_model(&problem, &seen, training.ridge)? } else { least_squares.clone() };
         let (model, encrypted) = if encrypt {
             let twin = problem.train_clear(&Aside(progress, ""))?;
             let (weights, encryption) =
@@ -83,11 +115,13 @@ impl Fit {
             errors: rows.errors(&model),
             clear: encrypted.as_ref().map(|(_, twin)| rows.errors(twin)),
             exact: rows.errors(&exact),
+            least_squares: rows.errors(&least_squares),
             rows,
         };
         let (seen, unseen) = (assess(seen), unseen.map(assess));
-        let fit = Self { training, model, encrypted, seen, unseen };
-        fit.warnings().iter().for_each(|warning| progress.notice(warning));
+        let shortfall = problem.shortfall(&model, &exact)?;
+        let fit = Self { training, model, converged: shortfall.is_none(), encrypted, seen, unseen };
+        shortfall.into_iter().chain(fit.warnings()).chain(fit.advice(&rival)).for_each(|text| progress.notice(&text));
         Ok(fit)
     }
 
@@ -119,11 +153,30 @@ impl Fit {
         useless.into_iter().chain(noisy).collect()
     }
 
+    /// Points to `--algorithm linear`, where its model, the `rival`, is clearly better than this algorithm's best.
+    fn advice(&self, rival: &Model) -> Option<String> {
+        let algorithm = self.training.algorithm();
+        if matches!(algorithm, Algorithm::Linear | Algorithm::Normalized) {
+            return None;
+        }
+        let own = if algorithm.is_linear() { &self.seen.exact } else { &self.seen.errors };
+        let errors = self.seen.rows.errors(rival).mse.into_iter().zip(&own.mse);
+        let better = self.model.schema().targets.iter().zip(errors).filter(|(target, (theirs, ours))| {
+            !target.extent.is_constant()
+                && *theirs < CLEARLY_BETTER * *ours
+                && **ours > 1e-20 * target.extent.span().powi(2)
+        });
+        let names = listed(better.map(|(target, _)| quoted(&target.name)));
+        (!names.is_empty()).then(|| {
+            format!("for {names} a straight line fits clearly better than `{algorithm}`; try `--algorithm linear`")
+        })
+    }
+
     /// One sentence on what was trained on what.
     pub fn summary(&self) -> String {
         let Training { optimizer, iterations, .. } = self.training;
         let effort = match optimizer {
-            Optimizer::Exact => "least squares".into(),
+            Optimizer::Exact => "an exact solution".into(),
             Optimizer::Doubling => format!("{} of doubling", counted(iterations, "round")),
             Optimizer::Sfh | Optimizer::Nag => format!("{} of {optimizer}", counted(iterations, "step")),
         };
@@ -145,6 +198,7 @@ impl Assessed {
             Some((if self.clear.is_some() { "encrypted MSE" } else { "MSE" }, &self.errors.mse)),
             self.clear.as_ref().map(|clear| ("clear MSE", &clear.mse)),
             Some(("exact MSE", &self.exact.mse)),
+            Some(("least-squares MSE", &self.least_squares.mse)),
             Some(("R²", &self.errors.r2)),
             Some(("RRMSE", &self.errors.rrmse)),
         ];

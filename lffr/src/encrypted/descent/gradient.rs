@@ -1,12 +1,17 @@
 //! The gradient's sum over rows, Xᵀe, where e is each row's residual times the slope of the link.
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
 use ckks::{SlotArithmetic, Term, circuits::Chebyshev};
 
 use crate::{
     Result, Sigmoid,
-    encrypted::{Layout, scoring},
+    encrypted::{
+        Layout,
+        diagonals::{Diagonals, Tiles},
+        scoring::{self, Scorer},
+        sums::sum_periods,
+    },
 };
 
 /// σ(0) · (1 − σ(0)).
@@ -51,15 +56,15 @@ pub(super) const DEPTH_FROM_ZERO: usize = 2;
 /// Some or all of the tiles of one block.
 pub(super) struct Block<'a, V> {
     pub columns: Range<usize>,
-    pub tile: &'a dyn Fn(usize) -> Result<Arc<V>>,
+    pub tile: Tiles<'a, V>,
     pub targets: &'a V,
 }
 
 /// Where a gradient is taken.
-pub(super) enum Point<'a, V> {
+pub(super) enum Point<'a, E: SlotArithmetic> {
     /// At zero, from the given level.
     Zero(usize),
-    At(&'a V),
+    At(Scorer<'a, E>),
 }
 
 /// `gain` · Xᵀe, built up block by block. It is relinearized, and its rows are summed, once for all blocks.
@@ -68,57 +73,114 @@ pub(super) struct Gradient<'a, E: SlotArithmetic> {
     layout: &'a Layout,
     link: &'a Link,
     gain: f64,
-    sum: Option<E::Sum>,
+    /// One open sum, or one for each baby step of the diagonals.
+    sums: Vec<Option<E::Sum>>,
+    wants_squares: bool,
+    /// The squares of `gain` times each residual.
+    squares: Option<E::Sum>,
+}
+
+/// What a block's rows are off by, and the link's slope there. No slope stands for 1.
+struct Residuals<V> {
+    values: V,
+    /// What `values` are still to be multiplied by.
+    factor: f64,
+    slopes: Option<V>,
 }
 
 impl<'a, E: SlotArithmetic> Gradient<'a, E> {
-    pub fn new(eval: &'a E, layout: &'a Layout, link: &'a Link, gain: f64) -> Self {
-        Self { eval, layout, link, gain, sum: None }
+    pub fn new(eval: &'a E, layout: &'a Layout, link: &'a Link, gain: f64, wants_squares: bool) -> Self {
+        Self { eval, layout, link, gain, sums: vec![None], wants_squares, squares: None }
     }
 
-    pub fn add(&mut self, block: &Block<E::Value>, point: &Point<E::Value>) -> Result<()> {
-        let (eval, layout, gain) = (self.eval, self.layout, self.gain);
-        let pick = |x: &E::Value, column, factor| eval.mul_vector(x, &layout.column_mask(column, factor * gain));
-        match (point, self.link) {
-            (Point::Zero(level), link) => {
-                let targets = eval.lower(block.targets, *level)?;
-                let slope = if matches!(link, Link::Identity) { 1.0 } else { CENTRAL_SLOPE };
-                self.add_tiles(block, |_, column| Ok(pick(&targets, column, -slope)?))
-            }
-            (Point::At(weights), Link::Identity) => {
-                let targets = eval.lower(block.targets, eval.level(weights) - 1)?;
-                self.add_tiles(block, |tile, column| {
-                    let z = layout.gather(eval, eval.mul(tile, weights)?, column)?;
-                    Ok(pick(&eval.sub(&z, &targets)?, column, 1.0)?)
-                })
-            }
-            // The tiles of a block share one ciphertext of scores, and so one evaluation of the polynomial.
-            (Point::At(weights), Link::Sigmoid { centred, limit }) => {
-                let tiles = block.columns.clone().map(|column| Ok((column, (block.tile)(column)?)));
-                let s = centred.evaluate(eval, &scoring::scores(eval, layout, tiles, weights, 1.0 / limit)?)?;
-                let slope = eval.add_scalar(&eval.neg(&eval.mul(&s, &s)?)?, CENTRAL_SLOPE)?;
-                let residuals = eval.sub(&s, block.targets)?;
-                self.add_tiles(block, |_, column| Ok(eval.mul(&pick(&residuals, column, 1.0)?, &slope)?))
-            }
+    pub fn add(&mut self, block: &Block<E::Value>, point: &Point<E>) -> Result<()> {
+        match self.layout.diagonals {
+            Some(diagonals) => self.add_diagonals(diagonals, block, point),
+            None => self.add_rows(block, point),
         }
     }
 
-    /// The sum so far, with its rows not yet added up. `None` if there was no tile.
-    pub fn finish(self) -> Result<Option<E::Value>> {
-        Ok(self.sum.map(|sum| self.eval.finish(sum)).transpose()?)
+    /// The sum so far, with its rows not yet added up, and then the squares if they are wanted. Nothing if there was no
+    /// tile. These add up across a team.
+    pub fn finish(mut self) -> Result<Vec<E::Value>> {
+        let eval = self.eval;
+        let total = match self.layout.diagonals {
+            Some(diagonals) => diagonals.finish(eval, self.sums)?,
+            None => self.sums[0].take().map(|sum| eval.finish(sum)).transpose()?,
+        };
+        Ok(total.into_iter().chain(self.squares.map(|sum| eval.finish(sum)).transpose()?).collect())
     }
 
-    /// `errors` gives a tile's e in that tile's column, and zeros elsewhere.
-    fn add_tiles(
-        &mut self,
-        block: &Block<E::Value>,
-        errors: impl Fn(&E::Value, usize) -> Result<E::Value>,
-    ) -> Result<()> {
+    /// The gradient, laid out as the weights are, from the total of [`Self::finish`].
+    pub fn close(eval: &E, layout: &Layout, total: E::Value) -> Result<E::Value> {
+        match layout.diagonals {
+            Some(diagonals) => diagonals.close(eval, total),
+            None => sum_periods(eval, total, layout.period()),
+        }
+    }
+
+    /// Each tile's errors are masked out in its column, spread along its rows, and multiplied into it.
+    fn add_rows(&mut self, block: &Block<E::Value>, point: &Point<E>) -> Result<()> {
+        let (eval, layout) = (self.eval, self.layout);
+        let shared = self.residuals(block, point)?;
         for column in block.columns.clone() {
             let tile = (block.tile)(column)?;
-            let errors = self.layout.spread(self.eval, errors(&tile, column)?, column)?;
-            self.sum = Some(self.eval.accumulate(self.sum.take(), &[Term::Product(&tile, &errors)])?);
+            let mask = layout.column_mask(column, shared.factor * self.gain);
+            let picked = match (point, self.link) {
+                // The scores need no mask of their own, since the same one picks the residuals.
+                (Point::At(scorer), Link::Identity) => {
+                    let z = layout.gather(eval, eval.mul(&tile, &scorer.weights[0])?, column)?;
+                    eval.mul_vector(&eval.sub(&shared.values, &z)?, &mask)?
+                }
+                _ => eval.mul_vector(&shared.values, &mask)?,
+            };
+            let errors = layout.spread(eval, self.errors(picked, shared.slopes.as_ref())?, column)?;
+            self.sums[0] = Some(eval.accumulate(self.sums[0].take(), &[Term::Product(&tile, &errors)])?);
         }
         Ok(())
+    }
+
+    /// The whole block's errors lie side by side, so a number takes the place of the masks.
+    fn add_diagonals(&mut self, diagonals: Diagonals, block: &Block<E::Value>, point: &Point<E>) -> Result<()> {
+        let eval = self.eval;
+        let Residuals { values, factor, slopes } = self.residuals(block, point)?;
+        let level = slopes.as_ref().map_or(eval.level(&values), |slopes| eval.level(slopes)) - 1;
+        let factor = factor * self.gain / diagonals.gradient_multiple(eval, block.tile, level)?;
+        let scaled = match (point, self.link) {
+            (Point::At(scorer), Link::Identity) => {
+                let (z, multiple) = diagonals.scores(eval, block.tile, &scorer.weights)?;
+                eval.sum_of_products(&[Term::Scaled(&values, factor), Term::Scaled(&z, -factor / multiple)])?
+            }
+            _ => eval.mul_scalar(&values, factor)?,
+        };
+        let errors = self.errors(scaled, slopes.as_ref())?;
+        diagonals.add_products(eval, &mut self.sums, block.tile, errors)
+    }
+
+    /// For the identity, these are the targets alone: the caller takes XW from them, if W is not zero.
+    fn residuals(&self, block: &Block<E::Value>, point: &Point<E>) -> Result<Residuals<E::Value>> {
+        let eval = self.eval;
+        let targets = |level, factor| Ok(Residuals { values: eval.lower(block.targets, level)?, factor, slopes: None });
+        match (point, self.link) {
+            (Point::Zero(level), Link::Identity) => targets(*level, -1.0),
+            (Point::Zero(level), Link::Sigmoid { .. }) => targets(*level, -CENTRAL_SLOPE),
+            (Point::At(scorer), Link::Identity) => targets(eval.level(&scorer.weights[0]) - 1, -1.0),
+            // The tiles of a block share one ciphertext of scores, and so one evaluation of the polynomial.
+            (Point::At(scorer), Link::Sigmoid { centred, limit }) => {
+                let s = centred.evaluate(eval, &scorer.scores(block.tile, block.columns.clone(), 1.0 / limit)?)?;
+                let slopes = eval.add_scalar(&eval.neg(&eval.mul(&s, &s)?)?, CENTRAL_SLOPE)?;
+                Ok(Residuals { values: eval.sub(&s, block.targets)?, factor: 1.0, slopes: Some(slopes) })
+            }
+        }
+    }
+
+    /// Residuals times their slopes. Their squares are taken on the way.
+    fn errors(&mut self, residuals: E::Value, slopes: Option<&E::Value>) -> Result<E::Value> {
+        if self.wants_squares {
+            // Residuals on diagonals are carried at about half of the gain, which is near enough for a verdict.
+            let whole = self.eval.mul_integer(&residuals, if self.layout.diagonals.is_some() { 2 } else { 1 })?;
+            self.squares = Some(self.eval.accumulate(self.squares.take(), &[Term::Product(&whole, &whole)])?);
+        }
+        Ok(slopes.map_or(Ok(residuals.clone()), |slopes| self.eval.mul(&residuals, slopes))?)
     }
 }

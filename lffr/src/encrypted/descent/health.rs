@@ -1,14 +1,23 @@
-//! Telling a run that blew up from a sound one, with no rows to look at.
+//! Telling a run that blew up from a sound one, and one that stopped short from one that converged, with no rows.
 //!
 //! The health check is κ · gᵀB̄⁻¹g / 4n at the last step, averaged over the targets, where κ is the curvature. B̄ bounds
 //! the Hessian, so this is at most the mean squared residual. It falls to zero as a run converges. In a run that blows
 //! up, the error lies along the steepest direction, where the two are about equal.
+//!
+//! The same number tells how far a sound run has to go. One plain step lowers the mean squared residual by about 2/κ
+//! times the health check. What is left of the error lies along directions too flat for the steps so far, so it takes
+//! about as many plain steps again as the run was worth. The evidence is the health check once more, magnified since
+//! rounding would wipe it out, and the mean squared residual to hold it against.
 
 use ckks::SlotArithmetic;
 use ndarray::ArrayView2;
 
 use super::{Descent, step_sizes::StepSizes};
-use crate::{Error, Result, Sigmoid, encrypted::sums::sum_periods, method::Z_LIMIT};
+use crate::{
+    Error, Optimizer, Result, Sigmoid,
+    encrypted::{Decrypt, Verdict, noise, rounding_step, sums::sum_periods},
+    method::{TOLERANCE, Z_LIMIT},
+};
 
 /// The steps for which the two bounds below were measured. Weights grow about as the root of the steps.
 const MEASURED_STEPS: f64 = 30.0;
@@ -16,6 +25,12 @@ const LINEAR_WEIGHT_BOUND: f64 = 4.0;
 const SIGMOID_WEIGHT_BOUND: f64 = 16.0;
 /// A run has blown up if its residuals are this many times the largest target.
 const WORST_RESIDUAL: f64 = 4.0;
+/// The gradient is this much larger in the magnified health check, which is so larger by its square.
+const MAGNIFICATION: i64 = 256;
+/// Above this, the health check has digits enough, and its magnified copy may have outgrown the modulus.
+const LARGEST_MAGNIFIED: f64 = 0.01;
+/// The weights of a converged run still wander by about this many times the noise of a rescale.
+const WANDERING: f64 = 8.0;
 
 impl Descent {
     /// What a refresh is told that no weight exceeds. Each doubling of it costs the refresh a bit of precision.
@@ -29,27 +44,67 @@ impl Descent {
         (base * distance.max(1.0).sqrt()).min(2.0 * Z_LIMIT) + self.task.warm_start.unwrap_or(0.0)
     }
 
-    /// One group's part of the health check, from its gradient over `rows`, with the columns not yet added up.
-    pub(super) fn health_terms<E: SlotArithmetic>(
+    /// The health check, and then the evidence.
+    pub fn check_count(&self) -> usize {
+        if self.evidence { 3 } else { 1 }
+    }
+
+    /// One group's part of each check, with the slots not yet added up: from its gradient over `rows`, and from the
+    /// `squares` of its residuals if there is to be evidence.
+    pub(super) fn check_terms<E: SlotArithmetic>(
         &self,
         eval: &E,
         gradient: &E::Value,
+        squares: Option<E::Value>,
         sizes: &StepSizes<E::Value>,
         rows: usize,
-    ) -> Result<E::Value> {
-        let step = eval.mul(gradient, &self.weighed(eval, sizes, &[1.0], eval.level(gradient))?)?;
-        let factor = self.curvature() / (2.0 * self.gain(rows) * rows as f64 * self.task.targets as f64);
-        let health = eval.mul(&step, &eval.mul_scalar(gradient, factor)?)?;
-        Ok(eval.lower(&health, 0)?)
+    ) -> Result<Vec<E::Value>> {
+        let (gain, cells) = (self.gain(rows), rows as f64 * self.task.targets as f64);
+        let sizes = self.weighed(eval, sizes, &[1.0], eval.level(gradient))?;
+        let health = |gradient: &E::Value| {
+            let scaled = eval.mul_scalar(gradient, self.curvature() / (2.0 * gain * cells))?;
+            eval.lower(&eval.mul(&eval.mul(gradient, &sizes)?, &scaled)?, 0)
+        };
+        let mut terms = vec![health(gradient)?];
+        if let Some(squares) = squares {
+            terms.push(health(&eval.mul_integer(gradient, MAGNIFICATION)?)?);
+            // The slots are added up first, while the squares are still large beside the noise.
+            let total = sum_periods(eval, eval.lower(&squares, 1)?, 1)?;
+            terms.push(eval.mul_scalar(&total, 1.0 / (gain * gain * cells))?);
+        }
+        Ok(terms)
     }
 
-    /// Adds up all slots, which leaves nothing of the gradient but this one number.
-    pub(super) fn health<E: SlotArithmetic>(&self, eval: &E, terms: E::Value) -> Result<E::Value> {
-        sum_periods(eval, terms, 1)
+    /// The key holder's verdict on decrypted weights and their checks.
+    pub fn judge<V>(&self, checks: &[V], weights: ArrayView2<f64>, decrypt: Decrypt<V>) -> Result<Verdict> {
+        let numbers = checks.iter().map(|check| Ok(decrypt(check, 1)?[0])).collect::<Result<Vec<_>>>()?;
+        self.check(numbers[0], weights)?;
+        let remaining = |health: f64| 2.0 / self.curvature() * health * self.plain_steps();
+        let [health, magnified, residual] = numbers[..] else {
+            // Without evidence, only a health check that survives its rounding tells anything.
+            let largest_residual = self.task.training.scaling.target_bound().powi(2);
+            let is_far = remaining(numbers[0] - rounding_step(&self.params)) > TOLERANCE * largest_residual;
+            return Ok(if is_far { Verdict::StoppedShort } else { Verdict::Unknown });
+        };
+        let health = if health > LARGEST_MAGNIFIED { health } else { magnified / (MAGNIFICATION as f64).powi(2) };
+        let beyond_noise = health - (WANDERING * noise(&self.params)).powi(2);
+        Ok(if remaining(beyond_noise) <= TOLERANCE * residual.max(0.0) {
+            Verdict::Converged
+        } else {
+            Verdict::StoppedShort
+        })
     }
 
-    /// The key holder's verdict on decrypted weights and their health check.
-    pub fn check(&self, health: f64, weights: ArrayView2<f64>) -> Result<()> {
+    /// How many plain steps the run was worth. With Nesterov's momentum, k steps go as far as k²/8.
+    fn plain_steps(&self) -> f64 {
+        let training = &self.task.training;
+        let steps = training.iterations as f64;
+        let has_full_momentum = training.optimizer == Optimizer::Nag && training.batch_size.is_none();
+        (training.learning_rate() * if has_full_momentum { steps.max(steps * steps / 8.0) } else { steps }).max(1.0)
+    }
+
+    /// An error for a run that blew up.
+    fn check(&self, health: f64, weights: ArrayView2<f64>) -> Result<()> {
         let training = &self.task.training;
         let refreshed = self.refreshes() > 0;
         let bound = if refreshed { self.weight_bound() } else { self.weight_bound().max(2.0 * Z_LIMIT) };

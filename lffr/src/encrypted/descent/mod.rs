@@ -18,15 +18,17 @@ use levels::{Depths, Levels};
 pub(crate) use run::Run;
 use step_sizes::pooled_inverse;
 
-use super::{Layout, Task};
+use super::{Design, Layout, Task};
 use crate::Result;
 
-/// A descent's circuit, which every party works out alike from the task and the parameters.
+/// A descent's circuit, which every party works out alike from the task, the parameters and the design.
 #[derive(Debug, Clone)]
 pub(crate) struct Descent {
     task: Task,
     params: Params,
-    layout: Layout,
+    pub(super) layout: Layout,
+    /// Whether the last step also gives the evidence of convergence.
+    evidence: bool,
     link: Link,
     /// Inverts the pooled B̄, if the owners cannot.
     inverse: Option<Inverse>,
@@ -35,13 +37,14 @@ pub(crate) struct Descent {
 
 impl Descent {
     /// An error if the parameters cannot carry the task.
-    pub fn new(task: &Task, params: &Params) -> Result<Self> {
+    pub fn new(task: &Task, params: &Params, design: Design) -> Result<Self> {
         let training = &task.training;
         let batch_rows = task.largest_batch();
-        let layout = Layout::new(task, params)?.for_at_most(batch_rows);
+        let layout = Layout::new(task, params, design)?;
+        let evidence = design.evidence;
         let (link, inverse) = (Link::new(training.sigmoid)?, pooled_inverse(task, Some(params))?);
         let levels = Levels::new(depths(task, &link, inverse.as_ref()), training.iterations, params)?;
-        let descent = Self { task: task.clone(), params: params.clone(), layout, link, inverse, levels };
+        let descent = Self { task: task.clone(), params: params.clone(), layout, evidence, link, inverse, levels };
         descent.check_ridge(batch_rows, batch_rows as f64 / task.max_rows as f64)?;
         Ok(descent)
     }

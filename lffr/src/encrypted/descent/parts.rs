@@ -16,7 +16,7 @@ use crate::{
 pub(super) struct Parts {
     starts: usize,
     groups: usize,
-    width: usize,
+    block_tiles: usize,
     /// The tiles of each batch.
     pub tiles: usize,
     pub batches: usize,
@@ -32,11 +32,11 @@ impl Parts {
     }
 
     pub fn bound(&self, batch: usize) -> usize {
-        self.starts + batch * (1 + self.tiles.div_ceil(self.width) * self.groups + self.tiles)
+        self.starts + batch * (1 + self.tiles.div_ceil(self.block_tiles) * self.groups + self.tiles)
     }
 
     pub fn targets(&self, batch: usize, block: usize, group: usize) -> usize {
-        self.bound(batch) + 1 + block * (self.groups + self.width) + group
+        self.bound(batch) + 1 + block * (self.groups + self.block_tiles) + group
     }
 
     pub fn tile(&self, batch: usize, block: usize, column: usize) -> usize {
@@ -49,16 +49,21 @@ impl Descent {
         let (layout, training) = (&self.layout, &self.task.training);
         let batches = training.batch_size.map_or(1, |size| contents.rows.div_ceil(size));
         let batch_rows = contents.rows.div_ceil(batches);
-        let packed_rows = if contents.summary { layout.columns } else { batch_rows };
+        let packed_rows = if contents.summary { self.stand_in_count() } else { batch_rows };
         Parts {
             starts: if contents.warm_start { layout.groups() } else { 0 },
             groups: layout.groups(),
-            width: layout.width,
+            block_tiles: layout.block_tiles(),
             tiles: layout.tiles(packed_rows),
             batches,
             batch_rows,
             sent: batches.min(training.iterations),
         }
+    }
+
+    /// The rows that stand in for a summary: those of R, and for the evidence one that holds what no weights explain.
+    fn stand_in_count(&self) -> usize {
+        self.layout.columns + usize::from(self.evidence)
     }
 
     /// The number of ciphertexts in an upload.
@@ -76,7 +81,8 @@ impl Descent {
     ) -> impl Fn(usize) -> Slots + 'a {
         let (layout, training, parts) = (&self.layout, &self.task.training, self.parts(contents));
         let (packed_x, packed_t): (CowArray<f64, Ix2>, Array2<f64>) = if contents.summary {
-            let (x, t) = stand_in_rows(x, t, (layout.tile_rows / layout.columns).max(1));
+            let room = layout.rows_of_tile(0, usize::MAX).len();
+            let (x, t) = stand_in_rows(x, t, self.stand_in_count(), (room / self.stand_in_count()).max(1));
             (x.into(), t)
         } else {
             (x.into(), &t - self.link.centre())
@@ -85,27 +91,28 @@ impl Descent {
         move |index| {
             let level = self.levels.of_rows();
             if let Some(start) = start.filter(|_| index < parts.starts) {
-                return Slots { values: layout.pack_weights(start, index), level };
+                return Slots::real(layout.pack_weights(start, index), level);
             }
             let batch = (index - parts.starts) / (parts.bound(1) - parts.starts);
             let rows = &batches[batch];
             let Some(place) = index.checked_sub(parts.targets(batch, 0, 0)) else {
                 let x: CowArray<f64, Ix2> = if parts.batches == 1 { x.into() } else { x.select(Axis(0), rows).into() };
                 let values = self.pack_bound(x.view(), parts.batch_rows, x.nrows() as f64 / contents.rows as f64);
-                return Slots { values, level: self.levels.of_bound() };
+                return Slots::real(values, self.levels.of_bound());
             };
-            let (block, place) = (place / (parts.groups + parts.width), place % (parts.groups + parts.width));
-            let values = match place.checked_sub(parts.groups) {
+            let block_parts = parts.groups + parts.block_tiles;
+            let (block, place) = (place / block_parts, place % block_parts);
+            match place.checked_sub(parts.groups) {
                 None => {
                     let rows = &rows[layout.rows_of_block(block, rows.len())];
-                    layout.pack_targets(packed_t.select(Axis(0), rows).view(), place)
+                    Slots::real(layout.pack_targets(packed_t.select(Axis(0), rows).view(), place), level)
                 }
                 Some(column) => {
-                    let rows = &rows[layout.rows_of_tile(block * parts.width + column, rows.len())];
-                    layout.pack_tile(packed_x.select(Axis(0), rows).view())
+                    let tile = block * parts.block_tiles + column;
+                    let rows = &rows[layout.rows_of_tile(tile, rows.len())];
+                    layout.pack_tile(packed_x.select(Axis(0), rows).view(), tile, level)
                 }
-            };
-            Slots { values, level }
+            }
         }
     }
 }

@@ -13,12 +13,16 @@ use super::{
 };
 use crate::{
     Error, Result,
-    encrypted::{Snapshot, Team, Trained, Upload, sums::sum_periods},
+    encrypted::{
+        Snapshot, Team, Trained, Upload,
+        scoring::Scorer,
+        sums::{add_each, sum_periods},
+    },
     method::batch_span,
 };
 
 /// A descent over given uploads. Between steps, its progress is a list of values: the state of each group, and after
-/// the last step the health check too.
+/// the last step the terms of the checks too.
 pub(crate) struct Run<'a, E: Bootstrap> {
     descent: &'a Descent,
     eval: &'a E,
@@ -30,7 +34,13 @@ pub(crate) struct Run<'a, E: Bootstrap> {
     momenta: Vec<f64>,
 }
 
-type Look<V> = (Option<Position<V>>, V);
+/// What a step finds where it stands. No position stands for zeros.
+pub(crate) struct Slope<V> {
+    position: Option<Position<V>>,
+    pub gradient: V,
+    /// In the last step, for the evidence: the squares of the residuals, not yet added up.
+    squares: Option<V>,
+}
 
 /// The rows of one step: batch number `index` of each of `owners`.
 struct Batch {
@@ -76,7 +86,8 @@ impl<'a, E: Bootstrap> Run<'a, E> {
 
     /// An error unless a run of this descent could have left `snapshot`.
     pub fn check(&self, snapshot: &Snapshot<E::Value>) -> Result<()> {
-        let count = self.descent.layout.groups() + usize::from(snapshot.steps == self.momenta.len());
+        let checks = if snapshot.steps == self.momenta.len() { self.descent.check_count() } else { 0 };
+        let count = self.descent.layout.groups() + checks;
         if snapshot.blocks == 0 && snapshot.values.len() == count {
             return Ok(());
         }
@@ -87,33 +98,48 @@ impl<'a, E: Bootstrap> Run<'a, E> {
     pub fn step(&self, progress: &[E::Value], step: usize) -> Result<Vec<E::Value>> {
         let (descent, eval) = (self.descent, self.eval);
         let sizes = self.step_sizes(step)?;
-        let (mut next, mut health) = (Vec::new(), None);
+        let (mut next, mut checks) = (Vec::new(), Vec::new());
         for group in 0..descent.layout.groups() {
-            let (position, gradient) = self.look(progress.get(group), step, group)?;
+            let Slope { position, gradient, squares } = self.slope(progress.get(group), step, group)?;
             next.push(descent.update(eval, position.as_ref(), &gradient, &sizes, self.momenta[step])?);
             if step + 1 == self.momenta.len() {
-                let terms = descent.health_terms(eval, &gradient, &sizes, self.batch(step).rows)?;
-                health = Some(health.map_or(Ok(terms.clone()), |sum| eval.add(&sum, &terms))?);
+                let terms = descent.check_terms(eval, &gradient, squares, &sizes, self.batch(step).rows)?;
+                checks = add_each(eval, terms, &checks)?;
             }
         }
-        next.extend(health);
+        next.extend(checks);
         Ok(next)
     }
 
-    /// What goes back to the key's holder, from the progress after the last step.
+    /// What goes back to the key's holder, from the progress after the last step. Each check is the sum of all its
+    /// terms, which leaves nothing of the gradient but that one number.
     pub fn finish(&self, mut progress: Vec<E::Value>) -> Result<Trained<E::Value>> {
-        let health = self.descent.health(self.eval, progress.pop().expect("the last step adds the health check"))?;
+        let terms = progress.split_off(self.descent.layout.groups());
+        let checks = terms.into_iter().map(|terms| sum_periods(self.eval, terms, 1)).collect::<Result<_>>()?;
         let weights = progress.iter().map(|weights| self.descent.close(self.eval, weights)).collect::<Result<_>>()?;
-        Ok(Trained { weights, health })
+        Ok(Trained { weights, checks })
     }
 
-    /// Where `state` stands at the level of `step`, and the gradient there. No state stands for zeros.
-    pub fn look(&self, state: Option<&E::Value>, step: usize, group: usize) -> Result<Look<E::Value>> {
-        let (descent, eval, level) = (self.descent, self.eval, self.descent.levels.before(step));
+    /// Where `state` stands at the level of `step`, and the gradient there: gain · (Xᵀe + λV), with the batch's share
+    /// of λ. No state stands for zeros.
+    pub fn slope(&self, state: Option<&E::Value>, step: usize, group: usize) -> Result<Slope<E::Value>> {
+        let (descent, eval, layout) = (self.descent, self.eval, &self.descent.layout);
+        let (level, batch) = (descent.levels.before(step), self.batch(step));
         let position = state.map(|state| descent.position(eval, descent.at_level(eval, state, level)?)).transpose()?;
-        let point = position.as_ref().map_or(Point::Zero(level), |position| Point::At(&position.ahead));
-        let gradient = self.gradient(self.batch(step), group, &point)?;
-        Ok((position, gradient))
+        let point = match &position {
+            Some(position) => Point::At(Scorer::new(eval, layout, &position.ahead)?),
+            None => Point::Zero(level),
+        };
+        let wants_squares = descent.evidence && step + 1 == self.momenta.len();
+        let mut totals = self.totals(batch, group, &point, wants_squares)?.into_iter();
+        let mut gradient = Gradient::close(eval, layout, totals.next().expect("a batch has a row"))?;
+        let ridge = descent.gain(batch.rows) * descent.task.training.ridge * batch.share;
+        if let Some(Position { ahead, .. }) = position.as_ref().filter(|_| ridge > 0.0) {
+            let penalties = descent.for_each_column(|column| if column == 0 { 0.0 } else { ridge });
+            let ahead = eval.lower(ahead, eval.level(&gradient) + 1)?;
+            gradient = eval.add(&gradient, &eval.mul_vector(&ahead, &layout.in_every_lane(&penalties))?)?;
+        }
+        Ok(Slope { position, gradient, squares: totals.next() })
     }
 
     fn batch(&self, step: usize) -> &Batch {
@@ -129,34 +155,27 @@ impl<'a, E: Bootstrap> Run<'a, E> {
         }
     }
 
-    /// gain · (Xᵀe + λV), with the batch's share of λ.
-    fn gradient(&self, batch: &Batch, group: usize, point: &Point<E::Value>) -> Result<E::Value> {
-        let (descent, eval, layout) = (self.descent, self.eval, &self.descent.layout);
-        let (owners, gain) = (&self.owners[batch.owners.clone()], descent.gain(batch.rows));
-        let shares = self.team.shares(&owners.iter().map(|(_, parts)| parts.tiles).collect::<Vec<_>>());
-        let mut sum = Gradient::new(eval, layout, &descent.link, gain);
-        for ((upload, parts), tiles) in owners.iter().zip(shares).filter(|(_, tiles)| !tiles.is_empty()) {
-            for block in tiles.start / layout.width..tiles.end.div_ceil(layout.width) {
-                let first = block * layout.width;
+    /// What [`Gradient::finish`] gives for the whole batch, of which each member of the team takes a share.
+    fn totals(&self, batch: &Batch, group: usize, point: &Point<E>, wants_squares: bool) -> Result<Vec<E::Value>> {
+        let (descent, layout) = (self.descent, &self.descent.layout);
+        let (owners, block_tiles) = (&self.owners[batch.owners.clone()], layout.block_tiles());
+        // Every diagonal has a part of each row, so the tiles of such a block stay together.
+        let piece = if layout.diagonals.is_some() { block_tiles } else { 1 };
+        let shares = self.team.shares(&owners.iter().map(|(_, parts)| parts.tiles / piece).collect::<Vec<_>>());
+        let mut sum = Gradient::new(self.eval, layout, &descent.link, descent.gain(batch.rows), wants_squares);
+        for ((upload, parts), pieces) in owners.iter().zip(shares).filter(|(_, pieces)| !pieces.is_empty()) {
+            let tiles = pieces.start * piece..pieces.end * piece;
+            for block in tiles.start / block_tiles..tiles.end.div_ceil(block_tiles) {
+                let first = block * block_tiles;
                 let block = Block {
-                    columns: tiles.start.saturating_sub(first)..(tiles.end - first).min(layout.width),
+                    columns: tiles.start.saturating_sub(first)..(tiles.end - first).min(block_tiles),
                     tile: &|column| upload.part(parts.tile(batch.index, block, column)),
                     targets: &*upload.part(parts.targets(batch.index, block, group))?,
                 };
                 sum.add(&block, point)?;
             }
         }
-        let total = self.team.sum(sum.finish()?.into_iter().collect())?.remove(0);
-        let gradient = sum_periods(eval, total, layout.period())?;
-        let ridge = gain * descent.task.training.ridge * batch.share;
-        match point {
-            Point::At(ahead) if ridge > 0.0 => {
-                let penalties = descent.for_each_column(|column| if column == 0 { 0.0 } else { ridge });
-                let ahead = eval.lower(ahead, eval.level(&gradient) + 1)?;
-                Ok(eval.add(&gradient, &eval.mul_vector(&ahead, &penalties.repeat(layout.lanes))?)?)
-            }
-            _ => Ok(gradient),
-        }
+        self.team.sum(sum.finish()?)
     }
 }
 

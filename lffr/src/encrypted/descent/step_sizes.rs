@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ckks::{Params, SlotArithmetic, Term, circuits::Inverse};
-use ndarray::{Array1, ArrayView2};
+use ndarray::ArrayView2;
 
 use super::Descent;
 use crate::{
@@ -67,7 +67,7 @@ impl Descent {
             let exact = step_sizes(sums.view(), training.algorithm(), training.ridge * share);
             exact.mapv(|size| (2.0 * size / self.gain(rows)).min(longest))
         };
-        self.layout.pack_columns(values.view())
+        self.for_each_column(|column| values[column])
     }
 
     /// Step sizes as one owner sent them.
@@ -96,7 +96,7 @@ impl Descent {
         let least = least_share(Some(&self.params));
         let rest =
             |column| if column < self.task.columns { least + penalty(column) / largest(column) } else { PADDING_SHARE };
-        let rest: Vec<f64> = (0..self.layout.width).map(rest).collect();
+        let rest = self.layout.pack_columns(rest);
         let share = eval.add_vector(&eval.finish(sum.expect("training has an owner"))?, &rest)?;
         let unit = self.for_each_column(|column| 2.0 / (self.gain(rows) * largest(column)));
         Ok(StepSizes { value: inverse.evaluate(eval, &share)?.into(), unit })
@@ -115,7 +115,7 @@ impl Descent {
     }
 
     pub(super) fn for_each_column(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        self.layout.pack_columns(Array1::from_shape_fn(self.task.columns, value).view())
+        self.layout.pack_columns(|column| if column < self.task.columns { value(column) } else { 0.0 })
     }
 
     pub(super) fn curvature(&self) -> f64 {

@@ -16,7 +16,10 @@ use crate::{
     ErrorKind,
     Optimizer::{self, Nag, Sfh},
     Result, Sigmoid, clear,
-    encrypted::{Alone, Circuit, Contents, Layout, OnDemand, Session, Slots, Task, Team, Upload, test_team::Member},
+    encrypted::{
+        Alone, Circuit, Contents, Design, Extra, OnDemand, Session, Slots, Task, Team, Upload, Verdict, format1,
+        test_team::Member,
+    },
     settings::Settings,
 };
 
@@ -28,6 +31,14 @@ struct Case {
     settings: Settings,
     /// Each owner's rows, and whether they send a summary. With none, a lone owner has all.
     owners: Vec<(usize, bool)>,
+    /// Whether X lies by its diagonals.
+    diagonals: bool,
+}
+
+struct Outcome {
+    weights: Array2<f64>,
+    checks: Vec<f64>,
+    verdict: Result<Verdict>,
 }
 
 impl Case {
@@ -43,7 +54,7 @@ impl Case {
             iterations: Some(12),
             ..Settings::default()
         };
-        Self { x, t, start: None, settings, owners: Vec::new() }
+        Self { x, t, start: None, settings, owners: Vec::new(), diagonals: false }
     }
 
     fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
@@ -68,42 +79,61 @@ impl Case {
         clear::train(&self.task().training, self.x.view(), self.t.view(), start, &()).unwrap()
     }
 
-    /// The weights and the health check.
-    fn simulate(&self, simulator: &Simulator, team: &dyn Team<Simulated>) -> Result<(Array2<f64>, f64)> {
+    fn descent(&self, params: &Params) -> Result<Descent> {
+        let (task, width) = (self.task(), self.x.ncols().next_power_of_two());
+        let mut design = Design { evidence: task.pooled, ..format1::design(&task, params)? };
+        if self.diagonals && width > 1 {
+            design.baby_steps = Some(1 << (self.x.nrows() % width.ilog2() as usize));
+            design.tile_rows = design.tile_rows.min(task.largest_batch().div_ceil(width).next_power_of_two());
+        }
+        Descent::new(&task, params, design)
+    }
+
+    fn simulate(&self, simulator: &Simulator, team: &dyn Team<Simulated>) -> Result<Outcome> {
         let (task, mut first) = (self.task(), 0);
-        let circuit = Circuit::new(&task, simulator.params())?;
+        let descent = self.descent(simulator.params())?;
+        let (layout, circuit) = (descent.layout, Circuit::Descent(descent));
         let owners = if task.pooled { self.owners.clone() } else { vec![(self.x.nrows(), false)] };
         let upload = |(rows, summary)| {
             let contents = Contents { rows, summary, warm_start: self.start.is_some() };
             let (x, t) = (self.x.slice(s![first..first + rows, ..]), self.t.slice(s![first..first + rows, ..]));
-            let packer = circuit.packer(x, t, contents, self.start.as_ref().map(|start| start.view()));
+            let packer = circuit.packer(x, t, contents, self.start.as_ref().map(|start| Extra::Start(start.view())));
             let count = circuit.part_count(contents);
             first += rows;
             OnDemand(contents, move |index| {
                 assert!(index < count);
-                let Slots { values, level } = packer(index);
-                Ok(simulator.input(&values, values.len(), level)?)
+                let slots: Slots = packer(index);
+                Ok(simulator.input(&slots.numbers(), slots.values.len(), slots.level)?)
             })
         };
         let uploads: Vec<_> = owners.into_iter().map(upload).collect();
         let uploads: Vec<_> = uploads.iter().map(|upload| upload as &dyn Upload<Simulated>).collect();
         let session = Session { task: &task, eval: simulator, uploads: &uploads, team, progress: &(), save: None };
         let trained = session.train(&circuit, None)?;
-        let groups: Vec<_> = trained.weights.iter().map(|group| simulator.decrypt(group).unwrap()).collect();
-        Ok((Layout::new(&task, simulator.params())?.unpack_weights(&groups), simulator.decrypt(&trained.health)?[0]))
+        let decrypt =
+            |value: &Simulated, slots| Ok(simulator.decrypt(value)?.into_iter().cycle().take(slots).collect());
+        let weights = layout.read_weights(&trained.weights, &decrypt)?;
+        let checks = trained.checks.iter().map(|check| simulator.decrypt(check).unwrap()[0]).collect();
+        Ok(Outcome { verdict: circuit.judge(&trained.checks, weights.view(), &decrypt), weights, checks })
     }
 
     fn assert_matches_clear(&self, tolerance: f64) {
+        for diagonals in [false, true] {
+            Self { diagonals, ..self.clone() }.assert_this_layout_matches_clear(tolerance);
+        }
+    }
+
+    fn assert_this_layout_matches_clear(&self, tolerance: f64) {
         let simulator = Simulator::new(toy());
-        let (weights, health) = self.simulate(&simulator, &Alone).unwrap();
+        let Outcome { weights, verdict, .. } = self.simulate(&simulator, &Alone).unwrap();
         let error = largest(&weights - self.clear());
         assert!(error < tolerance, "{:?} on {:?} is off by {error:e}", self.settings, self.x.dim());
 
-        let descent = Descent::new(&self.task(), simulator.params()).unwrap();
-        descent.check(health, weights.view()).unwrap();
+        let descent = self.descent(simulator.params()).unwrap();
+        verdict.unwrap();
         assert_eq!(simulator.tally().bootstraps(), descent.refreshes() as u64);
         let rehearsal = Simulator::shapes_only(toy());
-        descent.rehearse(&rehearsal).unwrap();
+        descent.rehearse(&rehearsal, 1).unwrap();
         assert_eq!(rehearsal.key_plan().merge(&simulator.key_plan()), rehearsal.key_plan(), "a key is not planned");
     }
 }
@@ -168,7 +198,7 @@ fn pooled_batches_come_close_to_least_squares() {
     let best = case.clone().with(|settings| settings.optimizer = Some(Optimizer::Exact)).clear();
     let case =
         Case { owners: vec![(100, false), (800, false)], ..case.with(|settings| settings.batch_size = Some(128)) };
-    let (weights, _) = case.simulate(&Simulator::new(toy()), &Alone).unwrap();
+    let weights = case.simulate(&Simulator::new(toy()), &Alone).unwrap().weights;
     let error = |weights: &Array2<f64>| (case.x.dot(weights) - &case.t).pow2().sum();
     assert!(error(&weights) < 1.1 * error(&best));
 }
@@ -177,13 +207,13 @@ fn pooled_batches_come_close_to_least_squares() {
 fn a_team_of_any_size_trains_as_one_does() {
     let case = Case { owners: vec![(300, false), (900, false)], ..Case::new((1200, 3, 2), Lffr, Nag) };
     let simulator = &Simulator::new(toy());
-    let (alone, _) = case.simulate(simulator, &Alone).unwrap();
-    for size in [2, 3, 14] {
-        let (table, case) = (&(Mutex::default(), Barrier::new(size)), &case);
+    let alone = case.simulate(simulator, &Alone).unwrap().weights;
+    for (size, diagonals) in [(2, false), (3, false), (14, false), (2, true), (14, true)] {
+        let (table, case) = (&(Mutex::default(), Barrier::new(size)), &Case { diagonals, ..case.clone() });
         thread::scope(|scope| {
             let member = |rank| scope.spawn(move || case.simulate(simulator, &Member { rank, size, simulator, table }));
             for member in (0..size).map(member).collect::<Vec<_>>() {
-                assert!(largest(member.join().unwrap().unwrap().0 - &alone) < 1e-9);
+                assert!(largest(member.join().unwrap().unwrap().weights - &alone) < 1e-9);
             }
         });
     }
@@ -196,9 +226,9 @@ fn the_health_check_is_a_lower_bound_on_the_mean_squared_residual_and_close_in_a
         let before = case.clone().with(|settings| settings.iterations = Some(5)).clear();
         let residual = (case.x.dot(&before) - &case.t).pow2().mean().unwrap();
         let case = case.with(|settings| settings.iterations = Some(6));
-        let (weights, health) = case.simulate(&Simulator::new(toy()), &Alone).unwrap();
+        let Outcome { checks, verdict, .. } = case.simulate(&Simulator::new(toy()), &Alone).unwrap();
+        let health = checks[0];
         assert!(closest * residual < health && health < residual, "{health} and {residual}");
-        let verdict = Descent::new(&case.task(), &toy()).unwrap().check(health, weights.view());
         assert_eq!(verdict.err().map(|error| error.kind()), (rate > 1.0).then_some(ErrorKind::Diverged));
     }
 }
@@ -206,10 +236,9 @@ fn the_health_check_is_a_lower_bound_on_the_mean_squared_residual_and_close_in_a
 #[test]
 fn too_many_steps_are_refused_with_the_number_that_fits() {
     let params = Params::preset("paper-leveled").unwrap();
-    let with_steps =
-        |steps| Case::new((9, 2, 1), Improved, Sfh).with(|settings| settings.iterations = Some(steps)).task();
-    assert_eq!(Descent::new(&with_steps(9), &params).unwrap().refreshes(), 0);
-    let error = Descent::new(&with_steps(10), &params).unwrap_err();
+    let with_steps = |steps| Case::new((9, 2, 1), Improved, Sfh).with(|settings| settings.iterations = Some(steps));
+    assert_eq!(with_steps(9).descent(&params).unwrap().refreshes(), 0);
+    let error = with_steps(10).descent(&params).unwrap_err();
     assert_eq!(error.message(), "`paper-leveled` has levels for 9 steps of this job, not 10");
 }
 
@@ -224,4 +253,20 @@ fn the_tiles_of_a_block_share_one_sigmoid_and_one_sum_over_rows() {
     let ([products, rotations], [more_products, more_rotations]) = (key_switches(128), key_switches(256));
     assert_eq!(more_products - products, 2);
     assert!(more_rotations - rotations <= 6);
+}
+
+#[test]
+fn the_evidence_holds_the_residual_and_tells_a_descent_that_stopped_short() {
+    for (algorithm, summary, diagonals) in [(Normalized, true, false), (Normalized, true, true), (Lffr, false, true)] {
+        for (steps, verdict) in [(3, Verdict::StoppedShort), (400, Verdict::Converged)] {
+            let case = Case::new((300, 3, 2), algorithm, Nag).with(|settings| settings.iterations = Some(steps));
+            let case = Case { owners: vec![(100, summary), (200, false)], diagonals, ..case };
+            let outcome = case.simulate(&Simulator::new(toy()), &Alone).unwrap();
+            assert_eq!(outcome.verdict.unwrap(), verdict, "{algorithm} after {steps} steps: {:?}", outcome.checks);
+            if steps > 3 && algorithm == Normalized {
+                let residual = (case.x.dot(&outcome.weights) - &case.t).pow2().mean().unwrap();
+                assert!((outcome.checks[2] / residual - 1.0).abs() < 0.05, "{:?} and {residual}", outcome.checks);
+            }
+        }
+    }
 }

@@ -71,7 +71,7 @@ impl Descent {
         factors: &[f64],
         level: usize,
     ) -> Result<E::Value> {
-        let units = sizes.unit.repeat(self.layout.lanes);
+        let units = self.layout.in_every_lane(&sizes.unit);
         let weights: Vec<f64> = factors.iter().flat_map(|factor| units.iter().map(move |unit| factor * unit)).collect();
         Ok(eval.mul_vector(&eval.with_slots(&eval.lower(&sizes.value, level + 1)?, weights.len())?, &weights)?)
     }
@@ -86,6 +86,6 @@ impl Descent {
         let (period, slots) = (self.layout.period(), self.params.slots());
         let total = sum_periods(eval, eval.with_slots(&weights, slots)?, period)?;
         let mean = self.for_each_column(|_| period as f64 / slots as f64);
-        Ok(eval.mul_vector(&total, &mean.repeat(self.layout.lanes))?)
+        Ok(eval.mul_vector(&total, &self.layout.in_every_lane(&mean))?)
     }
 }

@@ -76,7 +76,8 @@ fn pooling_depth(task: &Task) -> usize {
 }
 
 fn last_level(task: &Task) -> usize {
-    CLOSING_DEPTH + if task.scoring { scoring::DEPTH } else { 0 }
+    // A lone owner may see the whole system, and needs no mask.
+    (if task.pooled { CLOSING_DEPTH } else { 0 }) + if task.scoring { scoring::DEPTH } else { 0 }
 }
 
 fn too_few_levels(task: &Task, gram_depth: usize, params: &Params) -> Error {

@@ -5,10 +5,11 @@
 
 use ckks::Params;
 
-use super::Doubling;
+use super::{Doubling, system::TUNED_GAIN};
 use crate::{
     Error, Result,
     encrypted::{Task, noise},
+    method::growth,
 };
 
 /// The bits by which the noise of one rescale, times all the growth after it, stays under 1. The gains on the factors
@@ -16,20 +17,39 @@ use crate::{
 const MARGIN_BITS: f64 = -1.0;
 /// The same for a refresh, whose error is in proportion to the values and so gains nothing from their size.
 const REFRESH_MARGIN_BITS: f64 = 4.0;
-/// The largest value that is ever encoded or decrypted.
+/// What rounds that no rehearsal has seen are given at least, so that they agree with their clear twin to several digits.
+const UNTUNED_PRECISION: f64 = 20.0;
+/// The server's factor on pooled rows is about 8/cells. This many bits under log₂ of the cells keep it above 4/Δ.
+const POOLING_MARGIN_BITS: f64 = 10.0;
+/// The largest value that is ever encoded or decrypted, where no rehearsal has bounded the weights.
 pub(crate) const LARGEST_VALUE: f64 = 4096.0;
 
 impl Doubling {
-    /// −log₂ of the most noise that a rescale may leave in a slot.
-    pub fn precision_needed(task: &Task) -> f64 {
-        growth_bits(task, &task.training.doubling_rates()) + MARGIN_BITS
+    /// −log₂ of the noise of a rescale that the planner aims for.
+    pub fn precision_wanted(task: &Task) -> f64 {
+        let for_accuracy = task.training.tuning.map_or(UNTUNED_PRECISION, |tuning| tuning.precision_bits.into());
+        precision_needed(task).max(for_accuracy)
+    }
+
+    /// What no entry of the last system exceeds.
+    pub(super) fn weight_bound(task: &Task) -> f64 {
+        let bits = task.training.tuning.and_then(|tuning| tuning.weight_bits);
+        bits.map_or(LARGEST_VALUE, |bits| f64::from(bits).exp2())
+    }
+
+    /// The largest value that the planner leaves room for. Weights with a bound of their own keep their gain to the end.
+    pub fn room_wanted(task: &Task) -> f64 {
+        let is_bounded = task.training.tuning.is_some_and(|tuning| tuning.weight_bits.is_some());
+        // The bound has a factor of two to spare, and so has the planner's base.
+        if is_bounded { Self::weight_bound(task) / 2.0 * TUNED_GAIN } else { LARGEST_VALUE }
     }
 
     /// An error if the rounds after the first refresh would amplify its error too far.
-    pub(super) fn check_refresh(&self, params: &Params) -> Result<()> {
+    pub(super) fn check_refresh(&self) -> Result<()> {
+        let params = &self.params;
         let Some(round) = self.levels.refreshed_rounds().next() else { return Ok(()) };
         let needed = growth_bits(&self.task, &self.rates[round..]) + REFRESH_MARGIN_BITS;
-        let has = params.forecast().bootstrap_precision(self.tiling().slots()).unwrap_or(0.0);
+        let has = params.forecast().bootstrap_precision(self.system.tile_slots()).unwrap_or(0.0);
         if has >= needed {
             return Ok(());
         }
@@ -44,14 +64,13 @@ impl Doubling {
 /// An error if the scale is too coarse for the rounds, or the base too small for the values.
 pub(super) fn check_scale(task: &Task, params: &Params) -> Result<()> {
     let name = params.name();
-    if params.max_value() < LARGEST_VALUE {
-        let cause = format!(
-            "`{name}` holds values up to {:.0}, and `doubling` needs {LARGEST_VALUE} (`base_bits`)",
-            params.max_value()
-        );
+    let room = Doubling::room_wanted(task).min(LARGEST_VALUE).max(Doubling::weight_bound(task));
+    if params.max_value() < room {
+        let cause =
+            format!("`{name}` holds values up to {:.0}, and `doubling` needs {room} (`base_bits`)", params.max_value());
         return Err(Error::usage(cause));
     }
-    let (has, needed) = (precision(params), Doubling::precision_needed(task));
+    let (has, needed) = (precision(params), precision_needed(task));
     if has >= needed {
         return Ok(());
     }
@@ -63,6 +82,19 @@ pub(super) fn check_scale(task: &Task, params: &Params) -> Result<()> {
     Err(Error::usage(cause))
 }
 
+/// −log₂ of the most noise that a rescale may leave in a slot, or the run may blow up.
+fn precision_needed(task: &Task) -> f64 {
+    let for_any_table = growth_bits(task, &task.training.doubling_rates()) + MARGIN_BITS;
+    match task.training.tuning {
+        None => for_any_table,
+        Some(_) if task.pooled => {
+            for_any_table.max((task.max_rows as f64 * task.columns as f64).log2() - POOLING_MARGIN_BITS)
+        }
+        // A lone owner's rehearsal has seen whether there is an eigenvalue near zero.
+        Some(tuning) => for_any_table.min(tuning.precision_bits.into()),
+    }
+}
+
 /// −log₂ of the noise of a rescale at the lowest level, which has the coarsest scale.
 fn precision(params: &Params) -> f64 {
     -noise(params).log2()
@@ -70,5 +102,5 @@ fn precision(params: &Params) -> f64 {
 
 /// log₂ of what `rates` make of an error in each entry of A. An eigenvalue gathers that of a whole row.
 fn growth_bits(task: &Task, rates: &[f64]) -> f64 {
-    rates.iter().map(|rate| (2.0 * rate).log2()).sum::<f64>() + (task.columns as f64).log2() / 2.0
+    growth(rates).log2() + (task.columns as f64).log2() / 2.0
 }

@@ -2,27 +2,22 @@
 
 use ckks::Simulator;
 
-use super::Doubling;
+use super::{Doubling, upload::SQUARES_LEVEL};
 use crate::{
     Result,
     encrypted::{Alone, Contents, OnDemand, Session},
 };
 
 impl Doubling {
-    /// The blocks that `rows` rows take.
-    pub fn blocks(&self, rows: usize) -> usize {
-        rows.div_ceil(self.gram.block_rows())
-    }
-
     /// The whole run, on `blocks` blocks of zeros.
     pub fn rehearse(&self, simulator: &Simulator, blocks: usize) -> Result<()> {
-        let contents = Contents { rows: blocks * self.gram.block_rows(), summary: false, warm_start: false };
-        let (parts, block_slots) = (self.parts(contents), self.gram.pack(0, |_, _| 0.0).len());
+        let contents = Contents { rows: blocks * self.system.block_rows(), summary: false, warm_start: false };
+        let (parts, block_slots) = (self.parts(contents), self.system.pack_block(0, 0, |_, _| 0.0).values.len());
         let upload = OnDemand(contents, |part| {
             let (slots, level) = match part {
-                part if part < blocks * self.gram.block_parts() => (block_slots, self.levels.of_rows),
-                part if part < parts.column_scales() => (self.tiling().slots(), self.levels.of_gram),
-                _ => (self.layout.width, self.levels.last + 1),
+                part if part < blocks * self.system.block_parts() => (block_slots, self.levels.of_rows),
+                part if part < parts.squares().start => (self.system.tile_slots(), self.levels.of_gram),
+                _ => (self.layout.period(), SQUARES_LEVEL),
             };
             Ok(simulator.zeros(slots, level)?)
         });

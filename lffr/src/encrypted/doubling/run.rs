@@ -4,17 +4,18 @@ use std::ops::Range;
 
 use ckks::Bootstrap;
 
-use super::Doubling;
+use super::{Doubling, system::Step};
 use crate::{
     Error, Result,
-    encrypted::{Session, Snapshot, Trained},
+    encrypted::{Session, Snapshot, Trained, sums::add_each},
 };
 
 /// The blocks that each member takes between two snapshots. Closing a Gram matrix costs as much as about twenty.
 const BLOCKS_BETWEEN_SNAPSHOTS: usize = if cfg!(test) { 2 } else { 128 };
 
 impl Doubling {
-    /// Trains from the beginning, or from a snapshot. One with no steps holds the Gram matrix of its blocks.
+    /// Trains from the beginning, or from a snapshot. One with no steps holds the Gram matrix of its blocks. Any
+    /// other holds the system, and after it the first system if the evidence needs that.
     pub fn train<E: Bootstrap>(
         &self,
         session: &Session<E>,
@@ -25,18 +26,47 @@ impl Doubling {
         self.check_inputs(session, &snapshot)?;
         if snapshot.steps == 0 {
             self.add_blocks(session, &mut snapshot)?;
-            snapshot.values = self.system(eval, snapshot.values, uploads)?;
+            snapshot.values = self.first_system(eval, snapshot.values, uploads)?;
+            if self.evidence {
+                let kept = snapshot.values.iter().map(|tile| eval.lower(tile, self.levels.last));
+                snapshot.values.extend(kept.collect::<ckks::Result<Vec<_>>>()?);
+            }
         }
         session.begin_steps(Some(&snapshot));
-        let system = session.iterate(snapshot, |system, round| self.round(eval, system, round))?;
-        self.finish(eval, &system, uploads)
+        let values = session.iterate(snapshot, |mut system, round| {
+            let first = system.split_off(self.tiles());
+            Ok(self.round(eval, system, round)?.into_iter().chain(first).collect())
+        })?;
+        if !self.task.pooled {
+            return Ok(Trained { weights: values, checks: Vec::new() });
+        }
+        let (last, first) = values.split_at(self.tiles());
+        let (weights, mut checks) = (self.rows_of_b(eval, last)?, vec![self.health(eval, last)?]);
+        if self.evidence {
+            checks.extend(self.evidence(eval, (first, last), &weights, uploads)?);
+        }
+        Ok(Trained { weights, checks })
+    }
+
+    /// The system times r(2I − rA), after a refresh if its levels would not last.
+    fn round<E: Bootstrap>(&self, eval: &E, mut system: Vec<E::Value>, round: usize) -> Result<Vec<E::Value>> {
+        let (level, gain, rate) = (self.levels.of_rounds[round], self.gain(), self.rates[round]);
+        for tile in system.iter_mut().filter(|tile| eval.level(tile) < level) {
+            *tile = eval.lower(&eval.bootstrap(tile, gain)?, level)?;
+        }
+        let gains = (gain, if round + 1 < self.rates.len() { gain } else { self.last_gain() });
+        self.system.step(eval, &system, Step { shift: 2.0 * rate, factor: -rate * rate, gains })
     }
 
     fn check_inputs<E: Bootstrap>(&self, session: &Session<E>, snapshot: &Snapshot<E::Value>) -> Result<()> {
         if !self.task.pooled && session.uploads.len() > 1 {
             return Err(Error::input("these keys are for a single owner").with_help("make the job with `lffr plan`"));
         }
-        let tiles = if snapshot.blocks == 0 && snapshot.steps == 0 { 0 } else { self.tiling().tiles() };
+        let tiles = match (snapshot.blocks, snapshot.steps) {
+            (0, 0) => 0,
+            (_, 0) => self.tiles(),
+            _ => self.tiles() << usize::from(self.evidence),
+        };
         if snapshot.values.len() != tiles || snapshot.blocks > self.blocks_of_uploads(session).iter().sum() {
             return Err(Error::input("the checkpoint does not fit this job").with_help("delete it, and train again"));
         }
@@ -57,11 +87,9 @@ impl Doubling {
         while snapshot.blocks < total {
             let (first, count) = (snapshot.blocks, longest.min(total - snapshot.blocks));
             let share = team.share(count);
-            let mut gram = team.sum(self.gram_of(session, first + share.start..first + share.end)?)?;
-            for (tile, earlier) in gram.iter_mut().zip(&snapshot.values) {
-                *tile = session.eval.add(tile, earlier)?;
-            }
-            *snapshot = Snapshot { blocks: first + count, steps: 0, values: gram };
+            let gram = team.sum(self.gram_of(session, first + share.start..first + share.end)?)?;
+            let values = add_each(session.eval, gram, &snapshot.values)?;
+            *snapshot = Snapshot { blocks: first + count, steps: 0, values };
             session.save.map_or(Ok(()), |save| save(snapshot))?;
         }
         Ok(())
@@ -77,8 +105,8 @@ impl Doubling {
             if index > 0 {
                 session.progress.step();
             }
-            move |part: usize| upload.part(block * self.gram.block_parts() + part)
+            move |part: usize| upload.part(block * self.system.block_parts() + part)
         });
-        self.gram.of(session.eval, blocks).inspect(|_| session.progress.step())
+        self.system.gram(session.eval, blocks).inspect(|_| session.progress.step())
     }
 }

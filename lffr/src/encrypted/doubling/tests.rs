@@ -1,17 +1,25 @@
 //! The circuit on plain slots, against the solver on plain numbers.
 
-use std::sync::{Barrier, Mutex};
+use std::sync::{Arc, Barrier, Mutex};
 
 use ckks::{Params, ParamsSpec, Simulated, Simulator, SlotArithmetic};
 use ndarray::{Array2, s};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Doubling, Gram};
+use super::Doubling;
 use crate::{
-    Result, clear,
-    encrypted::{Alone, Contents, OnDemand, Session, Slots, Snapshot, Task, Team, Upload, planner, test_team::Member},
-    settings::Settings,
+    Result,
+    clear::{self, Rows},
+    encrypted::{
+        Alone, Bounds, Circuit, Contents, Design, Session, Slots, Snapshot, Task, Team, Upload, Verdict,
+        design::{GramDesign, SystemDesign},
+        format1,
+        planner::{self, designs},
+        test_team::Member,
+    },
+    method::Conditioning,
+    settings::{Settings, Tuning},
 };
 
 type Saved = Mutex<Vec<Snapshot<Simulated>>>;
@@ -23,6 +31,30 @@ struct Case {
     settings: String,
     /// Each owner's rows, and whether they send a summary. Several are pooled.
     owners: Vec<(usize, bool)>,
+    /// `None` leaves it to the planner.
+    design: Option<Design>,
+}
+
+struct Sent<'a> {
+    simulator: &'a Simulator,
+    contents: Contents,
+    bounds: Bounds,
+    parts: Vec<Slots>,
+}
+
+impl Upload<Simulated> for Sent<'_> {
+    fn contents(&self) -> Contents {
+        self.contents
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    fn part(&self, index: usize) -> Result<Arc<Simulated>> {
+        let slots = &self.parts[index];
+        Ok(Arc::new(self.simulator.input(&slots.numbers(), slots.values.len(), slots.level)?))
+    }
 }
 
 impl Case {
@@ -31,13 +63,32 @@ impl Case {
         let x = Array2::from_shape_fn((rows, 1 + features), |(_, column)| if column == 0 { 1.0 } else { rng.random() });
         let target = |(row, target)| 0.8 * x[[row, (1 + target) % x.ncols()]] + 0.2 * rng.random::<f64>();
         let t = Array2::from_shape_fn((rows, targets), target);
-        Self { x, t, settings: settings.to_owned(), owners: vec![(rows, false)] }
+        Self { x, t, settings: settings.to_owned(), owners: vec![(rows, false)], design: None }
     }
 
     fn task(&self) -> Task {
-        let (pooled, training) = (self.owners.len() > 1, toml::from_str::<Settings>(&self.settings).unwrap().check());
+        let (pooled, settings) = (self.owners.len() > 1, toml::from_str::<Settings>(&self.settings).unwrap());
+        let mut training = settings.check().unwrap();
+        if settings.leave_rounds_open(&training) {
+            let rows = if pooled { Rows::Pooled } else { Rows::These };
+            training = clear::tune(&training, self.x.view(), self.t.view(), rows).unwrap();
+        }
         let (columns, targets, max_rows) = (self.x.ncols(), self.t.ncols(), self.x.nrows());
-        Task { columns, targets, max_rows, warm_start: None, pooled, scoring: pooled, training: training.unwrap() }
+        Task { columns, targets, max_rows, warm_start: None, pooled, scoring: pooled, training }
+    }
+
+    fn circuit(&self, params: &Params) -> Result<Doubling> {
+        let (task, design) = (self.task(), self.design.map_or_else(|| designs::fastest(&self.task(), params), Ok)?);
+        Doubling::new(&task, params, design, design.system.unwrap())
+    }
+
+    fn conditioning(&self) -> Conditioning {
+        let (Task { pooled, training, .. }, x, t) = (self.task(), self.x.view(), self.t.view());
+        match training.tuning {
+            _ if !pooled => clear::lone_conditioning(&training, x, t),
+            Some(_) => Conditioning::standard_for(x, t, training.ridge),
+            None => Conditioning::none(x.ncols(), t.ncols()),
+        }
     }
 
     fn clear(&self, settings: &str) -> Array2<f64> {
@@ -61,18 +112,27 @@ impl Case {
         from: Option<Snapshot<Simulated>>,
         saved: Option<&Saved>,
     ) -> Result<Array2<f64>> {
+        self.run(simulator, team, from, saved).map(|(weights, _)| weights)
+    }
+
+    fn run(
+        &self,
+        simulator: &Simulator,
+        team: &dyn Team<Simulated>,
+        from: Option<Snapshot<Simulated>>,
+        saved: Option<&Saved>,
+    ) -> Result<(Array2<f64>, Verdict)> {
         let (task, mut first) = (self.task(), 0);
-        let doubling = Doubling::new(&task, simulator.params())?;
+        let (doubling, conditioning) = (self.circuit(simulator.params())?, self.conditioning());
+        let (x, t) = (conditioning.features(self.x.view()), conditioning.targets(self.t.view()));
+        let penalties = conditioning.penalties(task.training.ridge);
+        let penalties = (!task.pooled || task.training.tuning.is_some()).then(|| penalties.view());
         let upload = |&(rows, summary): &(usize, bool)| {
             let (contents, own) = (Contents { rows, summary, warm_start: false }, s![first..first + rows, ..]);
-            let (packer, count) =
-                (doubling.packer(self.x.slice(own), self.t.slice(own), contents), doubling.part_count(contents));
+            let packer = doubling.packer(x.slice(own), t.slice(own), contents, penalties);
+            let bounds = penalties.map(|penalties| Doubling::bounds(x.slice(own), penalties)).unwrap_or_default();
             first += rows;
-            OnDemand(contents, move |index| {
-                assert!(index < count);
-                let Slots { values, level } = packer(index);
-                Ok(simulator.input(&values, values.len(), level)?)
-            })
+            Sent { simulator, contents, bounds, parts: (0..doubling.part_count(contents)).map(packer).collect() }
         };
         let uploads: Vec<_> = self.owners.iter().map(upload).collect();
         let uploads: Vec<_> = uploads.iter().map(|upload| upload as &dyn Upload<Simulated>).collect();
@@ -84,15 +144,16 @@ impl Case {
         let session = Session { task: &task, eval: simulator, uploads: &uploads, team, progress: &(), save };
         let trained = doubling.train(&session, from)?;
 
-        let groups = trained.weights.iter().map(|group| simulator.decrypt(group)).collect::<ckks::Result<Vec<_>>>()?;
-        let weights = doubling.layout.unpack_weights(&groups);
-        doubling.check(simulator.decrypt(&trained.health)?[0], weights.view())?;
-        for (group, (slots, value)) in groups.iter().zip(&trained.weights).enumerate() {
-            let nothing_else = doubling.layout.pack_weights(weights.view(), group);
-            assert!(slots.iter().zip(&nothing_else).all(|(slot, expected)| (slot - expected).abs() < 1e-4));
-            assert_eq!((slots.len(), simulator.level(value)), (nothing_else.len(), if task.scoring { 2 } else { 0 }));
+        let decrypt =
+            |value: &Simulated, slots| Ok(simulator.decrypt(value)?.into_iter().cycle().take(slots).collect());
+        let (weights, verdict) = Circuit::Doubling(doubling.clone()).read(&trained, &decrypt)?;
+        for (group, value) in trained.weights.iter().enumerate().filter(|_| task.pooled) {
+            let (slots, nothing_else) =
+                (simulator.decrypt(value)?, doubling.layout.pack_weights(weights.view(), group));
+            assert!(slots.iter().zip(&nothing_else).all(|(slot, expected)| (slot - expected).abs() < 1e-3));
+            assert_eq!((slots.len(), simulator.level(value)), (nothing_else.len(), 2));
         }
-        Ok(weights)
+        Ok((conditioning.restore_weights(weights.view()), verdict))
     }
 
     /// Also checks that a rehearsal foresees the keys and the refreshes. Returns the circuit.
@@ -101,14 +162,14 @@ impl Case {
         let error = largest(self.train(&simulator).unwrap() - expected);
         assert!(
             error < tolerance,
-            "`{}` on {:?} from {:?} is off by {error:e}",
+            "`{}` on {:?} from {:?} in {:?} is off by {error:e}",
             self.settings,
             self.x.dim(),
-            self.owners
+            self.owners,
+            self.design
         );
 
-        let (doubling, rehearsal) =
-            (Doubling::new(&self.task(), params).unwrap(), Simulator::shapes_only(params.clone()));
+        let (doubling, rehearsal) = (self.circuit(params).unwrap(), Simulator::shapes_only(params.clone()));
         doubling.rehearse(&rehearsal, 1).unwrap();
         assert_eq!(rehearsal.key_plan().merge(&simulator.key_plan()), rehearsal.key_plan(), "a key is not planned");
         assert_eq!(simulator.tally().bootstraps(), doubling.refreshes() as u64);
@@ -132,13 +193,74 @@ fn every_shape_of_table_trains_as_in_the_clear() {
         (0..30).map(|_| (1 << rng.random_range(2..11), rng.random_range(1..24), rng.random_range(1..9))).collect();
     // One row, no feature, a block and a row more or less, and more targets than lanes.
     let edges = [(1, 1, 1), (9, 0, 2), (255, 2, 1), (256, 2, 1), (257, 2, 1), (7, 40, 9), (3000, 1, 70)];
-    let mut tried = [[false; 2]; 2];
     for (index, shape) in random.into_iter().chain(edges).enumerate() {
         let case = Case::new(shape, ["iterations = 6", "iterations = 5\nridge = 0.7"][index % 2]);
-        let doubling = case.assert_gives(&case.clear(&case.settings), &deep(), 1e-9);
-        tried[usize::from(matches!(doubling.gram, Gram::Skewed(_)))][usize::from(doubling.tiling().tiles() > 1)] = true;
+        let expected = case.clear(&case.settings);
+        for design in [None, Some(format1::design(&case.task(), &deep()).unwrap())] {
+            Case { design, ..case.clone() }.assert_gives(&expected, &deep(), 1e-9);
+        }
     }
-    assert_eq!(tried, [[true; 2]; 2], "each way to the Gram matrix is tried, on one tile and on several");
+}
+
+/// A file may name any design, not only one that the planner would choose today.
+#[test]
+fn any_design_is_refused_or_trains_as_in_the_clear() {
+    let (mut rng, mut carried) = (ChaCha8Rng::seed_from_u64(2), [[[0; 2]; 2]; 2]);
+    for _ in 0..2500 {
+        let shape = (rng.random_range(2..200), rng.random_range(1..12), rng.random_range(1..4));
+        let mut case = Case::new(shape, "iterations = 5");
+        let mut power = |bits: u32| 1 << rng.random_range(0..=bits);
+        let (height, stride, replicas, slot_rows, baby_steps) = (power(4), power(5), power(3), power(7), power(3));
+        let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
+        let baby_steps = is_plain.then_some(baby_steps);
+        let gram = GramDesign { slot_rows, complex, baby_steps, wrapped: rng.random(), hoisted: rng.random() };
+        let system =
+            SystemDesign::Tiles { height, width: rng.random_range(0..12), stride, replicas, hoisted, paired, gram };
+        case.design = Some(Design { system: Some(system), ..format1::design(&case.task(), &deep()).unwrap() });
+        match case.circuit(&deep()) {
+            Ok(_) => {
+                case.assert_gives(&case.clear(&case.settings), &deep(), 1e-9);
+                carried[usize::from(is_plain)][usize::from(complex)][usize::from(paired)] += 1;
+            }
+            Err(error) => assert!(error.message().contains("layout"), "{error}"),
+        }
+    }
+    assert!(carried.as_flattened().as_flattened().iter().all(|&count| count >= 10), "{carried:?}");
+}
+
+#[test]
+fn a_system_by_diagonals_trains_as_in_the_clear() {
+    // One tile and several, fewer rows than diagonals and more, and a system that fills its strips.
+    for shape in [(5, 2, 1), (40, 20, 3), (150, 40, 2), (30, 61, 2), (130, 70, 9), (20, 99, 1)] {
+        let mut case = Case::new(shape, "iterations = 5\nridge = 0.3");
+        let design = format1::design(&case.task(), &deep()).unwrap();
+        case.design = Some(Design { system: Some(SystemDesign::Diagonals), ..design });
+        case.assert_gives(&case.clear(&case.settings), &deep(), 1e-9);
+    }
+}
+
+#[test]
+fn the_evidence_tells_rounds_that_stopped_short() {
+    let mut case = Case { owners: vec![(150, false), (250, true)], ..Case::new((400, 4, 2), "") };
+    // The last feature nearly repeats the first, and the second target depends on their difference.
+    for (mut x, mut t) in case.x.rows_mut().into_iter().zip(case.t.rows_mut()) {
+        (t[1], x[4]) = (0.5 * (t[1] + x[4]), 0.97 * x[1] + 0.03 * x[4]);
+    }
+    let (least, needed) = (case.mse(&case.clear("optimizer = 'exact'")), case.task().training.iterations);
+    let mut seen = Vec::new();
+    for rounds in 5..=needed + 3 {
+        let tuned =
+            case.task().training.tuned(rounds, Tuning { closing_rounds: 4, precision_bits: 20, weight_bits: None });
+        for settings in [toml::to_string(&Settings::from(tuned)).unwrap(), format!("iterations = {rounds}")] {
+            let case = Case { settings, ..case.clone() };
+            let (weights, verdict) = case.run(&Simulator::new(deep()), &Alone, None, None).unwrap();
+            let excess = case.mse(&weights) / least - 1.0;
+            assert!(verdict == Verdict::StoppedShort || excess < 1e-3, "{excess:e} passes after {rounds} rounds");
+            assert!(verdict == Verdict::Converged || excess > 1e-6, "{excess:e} fails after {rounds} rounds");
+            seen.push(verdict);
+        }
+    }
+    assert!(seen.contains(&Verdict::Converged) && seen.contains(&Verdict::StoppedShort));
 }
 
 #[test]
@@ -156,11 +278,14 @@ fn k_rounds_at_rate_one_equal_two_to_the_k_steps_of_sfh() {
 #[test]
 fn owners_of_rows_and_of_summaries_pool_to_least_squares() {
     for (features, ridge) in [(3, 0.0), (3, 2.0), (3, 1e12), (19, 0.5), (19, 1e6)] {
-        let mut case = Case::new((600, features, 2), &format!("ridge = {ridge:e}"));
+        let mut case = Case::new((600, features, 2), "");
         let exact = case.clear(&format!("optimizer = 'exact'\nridge = {ridge:e}"));
         for summaries in [[false; 3], [true, false, true], [true; 3]] {
             case.owners = [1, 470, 129].into_iter().zip(summaries).collect();
-            case.assert_gives(&exact, &deep(), 1e-5);
+            for (rounds, tolerance) in [("iterations = 15", 1e-5), ("", 1e-3)] {
+                case.settings = format!("ridge = {ridge:e}\n{rounds}");
+                case.assert_gives(&exact, &deep(), tolerance);
+            }
         }
     }
 }
@@ -185,7 +310,9 @@ fn degenerate_cases() -> Vec<Case> {
         row.slice_mut(s![3..]).assign(&ndarray::arr1(&columns));
     }
     let pooled = Case { owners: vec![(200, false), (100, true)], ..awkward.clone() };
-    vec![awkward, pooled, Case::new((1, 3, 1), ""), Case::new((4, 12, 1), "")]
+    let tuned = [awkward, pooled, Case::new((1, 3, 1), ""), Case::new((4, 12, 1), "")];
+    let counted = tuned.clone().map(|case| Case { settings: "iterations = 15".into(), ..case });
+    tuned.into_iter().chain(counted).collect()
 }
 
 #[test]

@@ -1,115 +1,142 @@
-//! What an owner sends: the blocks of their rows, or their Gram matrix, scaled for the rounds.
+//! What an owner sends, in this order: the blocks of their rows, or the tiles of their Gram matrix; the tiles that hold
+//! the ridge penalty, unless the server can add it; and for the evidence, each target's mean square.
 //!
-//! A lone owner knows B̄, and scales each column by the root of 2/B̄ₖ. The Gram matrix of those columns is similar to A,
-//! so the rounds are the same, and it costs the server no level. The weights are scaled back at the end.
-//! One owner among several knows no B̄, and the server bounds it instead.
+//! The columns come [conditioned](crate::method::Conditioning): a lone owner's so that no eigenvalue of their Gram
+//! matrix exceeds 1, and those of a tuned job as the job says.
 
 use std::ops::Range;
 
-use ndarray::{Array1, ArrayView2, Axis, concatenate};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate};
 
-use super::{Doubling, SYSTEM_GAIN, precision::LARGEST_VALUE};
+use super::Doubling;
 use crate::{
-    encrypted::{Contents, Slots},
-    method::{row_sums, step_sizes},
+    encrypted::{Bounds, Contents, Slots},
+    method::largest_eigenvalue,
 };
 
 /// Pooled rows are sent this much larger than they are.
 pub(super) const POOLED_GAIN: f64 = 16.0;
 /// A refresh is told that A is within ±1, so b is carried small enough for weights of up to this size.
 const REFRESHED_WEIGHT_BOUND: f64 = 32.0;
+/// The level of the mean squares, which are only weighed by their rows.
+pub(super) const SQUARES_LEVEL: usize = 1;
 
 /// Where each kind of part is in an upload.
 pub(super) struct Parts {
     pub blocks: usize,
-    /// Which tiles follow the blocks: all of a summary, or those that hold a lone owner's ridge.
-    tiles: Vec<usize>,
-    first_tile: usize,
+    /// The parts that hold the blocks, or the summary.
+    table: usize,
+    /// Which tile each part of the penalty is.
+    penalties: Vec<usize>,
+    squares: usize,
 }
 
 impl Parts {
-    /// Each part that is a tile, and which tile it is.
-    pub fn tiles(&self) -> impl Iterator<Item = (usize, usize)> {
-        (self.first_tile..).zip(self.tiles.iter().copied())
+    /// The parts that are the tiles of a summary.
+    pub fn summary(&self) -> Range<usize> {
+        0..if self.blocks == 0 { self.table } else { 0 }
     }
 
-    /// A lone owner's last part: what each column was scaled by.
-    pub fn column_scales(&self) -> usize {
-        self.first_tile + self.tiles.len()
+    /// Each part of the penalty, and which tile it is.
+    pub fn penalties(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.table..).zip(self.penalties.iter().copied())
+    }
+
+    /// The part with the mean squares of each group of targets.
+    pub fn squares(&self) -> Range<usize> {
+        let first = self.table + self.penalties.len();
+        first..first + self.squares
     }
 }
 
 impl Doubling {
     pub(super) fn parts(&self, contents: Contents) -> Parts {
-        let (blocks, tiles) = if contents.summary {
-            (0, (0..self.tiling().tiles()).collect())
-        } else {
-            let has_ridge = !self.task.pooled && self.task.training.ridge > 0.0;
-            (contents.rows.div_ceil(self.gram.block_rows()), if has_ridge { self.diagonal_tiles() } else { Vec::new() })
-        };
-        Parts { blocks, tiles, first_tile: blocks * self.gram.block_parts() }
+        let blocks = if contents.summary { 0 } else { self.blocks(contents.rows) };
+        Parts {
+            blocks,
+            table: if contents.summary { self.tiles() } else { blocks * self.system.block_parts() },
+            penalties: if self.sends_penalties() { self.diagonal_tiles() } else { Vec::new() },
+            squares: if self.evidence { self.layout.groups() } else { 0 },
+        }
+    }
+
+    /// The blocks that `rows` rows take.
+    pub fn blocks(&self, rows: usize) -> usize {
+        rows.div_ceil(self.system.block_rows())
     }
 
     /// The number of ciphertexts in an upload.
     pub fn part_count(&self, contents: Contents) -> usize {
-        self.parts(contents).column_scales() + usize::from(!self.task.pooled)
+        self.parts(contents).squares().end
     }
 
-    /// Gives the content of any part of the upload of `x` and `t`.
+    /// Whether each column has a penalty of its own, which depends on its scale and so stays encrypted.
+    pub(super) fn sends_penalties(&self) -> bool {
+        self.task.training.ridge > 0.0 && self.is_conditioned()
+    }
+
+    fn is_conditioned(&self) -> bool {
+        !self.task.pooled || self.task.training.tuning.is_some()
+    }
+
+    /// What an owner of a tuned job tells the server of their conditioned `x` and its `penalties`.
+    pub fn bounds(x: ArrayView2<f64>, penalties: ArrayView1<f64>) -> Bounds {
+        let bits = |size: f64| size.log2().ceil().max(0.0) as u8;
+        Bounds {
+            spread_bits: bits(largest_eigenvalue(x.t().dot(&x)) / x.len() as f64),
+            penalty_bits: bits(penalties.fold(0.0, |largest: f64, &penalty| largest.max(penalty))),
+        }
+    }
+
+    /// Gives the content of any part of the upload of `x` and `t`. Conditioned columns come with their `penalties`.
     pub fn packer<'a>(
         &'a self,
         x: ArrayView2<'a, f64>,
         t: ArrayView2<'a, f64>,
         contents: Contents,
+        penalties: Option<ArrayView1<'a, f64>>,
     ) -> impl Fn(usize) -> Slots + 'a {
-        let (parts, scales, columns) = (self.parts(contents), self.column_scales(x), x.ncols());
-        let gain = match self.task.pooled && !contents.summary {
-            true => POOLED_GAIN,
-            false => (SYSTEM_GAIN / x.len() as f64).sqrt(),
+        let (parts, columns, gain) = (self.parts(contents), x.ncols(), self.gain());
+        // A pooled summary and penalty are sent within ±1, times the gain, and the server weighs them by their bounds.
+        let (row_gain, summary_gain, penalty_gain) = if self.task.pooled {
+            let bounds = penalties.map_or_else(Bounds::default, |penalties| Self::bounds(x, penalties));
+            let cells = x.len() as f64 * f64::from(bounds.spread_bits).exp2();
+            (POOLED_GAIN, gain / cells, gain / f64::from(bounds.penalty_bits).exp2())
+        } else {
+            (gain.sqrt(), gain, gain)
         };
-        let factors = concatenate![Axis(0), scales, Array1::from_elem(t.ncols(), self.target_scale())] * gain;
-        let summary = contents.summary.then(|| concatenate![Axis(0), x.t().dot(&x), t.t().dot(&x)]);
-        let ridge = if self.task.pooled { 0.0 } else { self.task.training.ridge };
+        let penalties = penalties.map_or_else(|| Array1::zeros(columns), |penalties| &penalties * penalty_gain);
+        let target_scale = self.target_scale();
+        let summary = contents.summary.then(|| concatenate![Axis(0), x.t().dot(&x), t.t().dot(&x) * target_scale]);
+        let mut squares = Array2::zeros((columns, t.ncols()));
+        squares.row_mut(0).assign(&(t.pow2().sum_axis(Axis(0)) / t.nrows() as f64));
 
-        move |part| match part.checked_sub(parts.first_tile).map(|index| parts.tiles.get(index)) {
-            None => {
-                let rows = self.rows_of_block(part / self.gram.block_parts(), x.nrows());
-                let entry = |row: usize, column: usize| match (rows.start + row, column.checked_sub(columns)) {
-                    (row, _) if row >= rows.end => 0.0,
-                    (row, None) => x[[row, column]] * factors[column],
-                    (row, Some(target)) => t[[row, target]] * factors[column],
-                };
-                Slots { values: self.gram.pack(part % self.gram.block_parts(), entry), level: self.levels.of_rows }
+        move |part| {
+            let tile = |tile, entry: &dyn Fn(usize, usize) -> f64| {
+                Slots::real(self.system.pack(tile, entry), self.levels.of_gram)
+            };
+            if let Some(group) = part.checked_sub(parts.squares().start) {
+                return Slots::real(self.layout.pack_weights(squares.view(), group), SQUARES_LEVEL);
             }
-            Some(Some(&tile)) => {
-                let entry = |i: usize, j: usize| {
-                    let penalty = if i == j && i > 0 { ridge } else { 0.0 };
-                    (summary.as_ref().map_or(0.0, |gram| gram[[i, j]]) + penalty) * factors[i] * factors[j]
-                };
-                Slots { values: self.tiling().pack(tile, entry), level: self.levels.of_gram }
+            if let Some(index) = part.checked_sub(parts.table) {
+                return tile(parts.penalties[index], &|i, j| if i == j { penalties[i] } else { 0.0 });
             }
-            Some(None) => Slots { values: self.layout.pack_columns(scales.view()), level: self.levels.last + 1 },
+            if let Some(summary) = &summary {
+                return tile(part, &|i, j| summary[[i, j]] * summary_gain);
+            }
+            let first = part / self.system.block_parts() * self.system.block_rows();
+            let entry = |row: usize, column: usize| match (first + row, column.checked_sub(columns)) {
+                (row, _) if row >= x.nrows() => 0.0,
+                (row, None) => x[[row, column]] * row_gain,
+                (row, Some(target)) => t[[row, target]] * target_scale * row_gain,
+            };
+            self.system.pack_block(part % self.system.block_parts(), self.levels.of_rows, entry)
         }
     }
 
     /// What the targets are multiplied by, and the weights divided by.
     pub(super) fn target_scale(&self) -> f64 {
-        let bound = self.task.training.scaling.target_bound().max(1.0);
+        let bound = if self.is_conditioned() { 1.0 } else { self.task.training.scaling.target_bound().max(1.0) };
         1.0 / if self.levels.refreshes() > 0 { bound * REFRESHED_WEIGHT_BOUND } else { bound }
-    }
-
-    /// The root of each column's step size, over that of the bound which holds for any table.
-    fn column_scales(&self, x: ArrayView2<f64>) -> Array1<f64> {
-        if self.task.pooled {
-            return Array1::ones(x.ncols());
-        }
-        let training = &self.task.training;
-        let steps = step_sizes(row_sums(x).view(), training.algorithm(), training.ridge);
-        // A smaller step is always safe.
-        steps.mapv(|step| (2.0 * step * x.len() as f64).sqrt().min(LARGEST_VALUE))
-    }
-
-    fn rows_of_block(&self, block: usize, rows: usize) -> Range<usize> {
-        block * self.gram.block_rows()..rows.min((block + 1) * self.gram.block_rows())
     }
 }

@@ -1,54 +1,86 @@
 //! The parameter sets that might carry a task.
 
-use ckks::{Params, Requirements};
+use ckks::{Params, ParamsSpec};
 
+use super::designs::most_rounds;
 use crate::{
     Error, Optimizer, Result,
-    encrypted::{
-        Descent, Doubling, Task,
-        doubling::{LARGEST_VALUE, most_rounds},
-    },
+    encrypted::{Descent, Doubling, Task, doubling::LARGEST_VALUE},
 };
 
 /// The noise of a rescale under the paper's parameters, in bits. A descent corrects its own errors, and needs no more.
 const DESCENT_PRECISION: f64 = 16.5;
-/// What even a few rounds of `doubling` are given, so that they agree with their clear twin to several digits.
-const LEAST_DOUBLING_PRECISION: f64 = 20.0;
 /// A larger ring is so slow that it must compete with refreshing.
 const LARGEST_USUAL_LOG_N: u32 = 16;
 const REFRESHING_PRESETS: [&str; 2] = ["paper", "precise"];
+/// A prime of up to 30 bits takes 32-bit lanes, and one of up to 50 takes `f64` lanes. Within either, bits cost no time.
+const NARROW_BITS: u32 = 30;
+const WIDE_BITS: u32 = 50;
+const LARGEST_SCALE_BITS: u32 = 60;
 
 /// First the sets that need no refresh, then those to fall back on. Some may not carry the task.
 pub(super) fn in_order_of_preference(task: &Task) -> Result<Vec<Vec<Params>>> {
-    let (usual, mut fallbacks): (Vec<_>, Vec<_>) =
-        unrefreshed(task)?.into_iter().partition(|params| params.log_n() <= LARGEST_USUAL_LOG_N);
+    let (usual, mut fallbacks): (Vec<_>, Vec<_>) = unrefreshed(task)?.into_iter().partition(is_usual);
     for name in REFRESHING_PRESETS {
         fallbacks.push(Params::preset(name)?);
     }
     Ok(vec![usual, fallbacks])
 }
 
+pub(super) fn is_usual(params: &Params) -> bool {
+    params.log_n() <= LARGEST_USUAL_LOG_N
+}
+
 /// The leanest set of each ring that has the levels and the precision.
-fn unrefreshed(task: &Task) -> Result<Vec<Params>> {
-    let (depths, precision) = match task.training.optimizer {
+pub(super) fn unrefreshed(task: &Task) -> Result<Vec<Params>> {
+    let (depths, precision, room) = match task.training.optimizer {
         Optimizer::Doubling => {
-            (Doubling::levels_needed(task), Doubling::precision_needed(task).max(LEAST_DOUBLING_PRECISION))
+            (Doubling::levels_needed(task), Doubling::precision_wanted(task), Doubling::room_wanted(task))
         }
-        _ => (vec![Descent::levels_needed(task)?], DESCENT_PRECISION),
+        Optimizer::Sfh | Optimizer::Nag | Optimizer::Exact => {
+            (vec![Descent::levels_needed(task)?], DESCENT_PRECISION, LARGEST_VALUE)
+        }
     };
-    let candidates = |depth: usize| {
-        // `Requirements` counts the mean error of the largest value after `depth` products, of three roundings each.
-        let at_depth = precision + 0.45 - (3.0 * depth as f64 + 1.0).log2() / 2.0 - LARGEST_VALUE.log2();
-        Requirements::new(depth, at_depth.max(0.1)).magnitude(LARGEST_VALUE).candidates()
+    let of_depth = |levels| (10..=17).filter_map(move |log_n| leanest(log_n, levels, precision, room));
+    Ok(depths.into_iter().flat_map(of_depth).collect())
+}
+
+/// The secure set of this ring whose rescale leaves a noise of at most 2^−`precision`, and that has `room` for a
+/// value of that size, if there is one.
+fn leanest(log_n: u32, levels: usize, precision: f64, room: f64) -> Option<Params> {
+    // That noise is N/6Δ.
+    let least = (precision + f64::from(log_n) - 6.0_f64.log2()).ceil().max(20.0) as u32;
+    let set = |scale_bits: u32, base_bits: u32| {
+        let mut spec = ParamsSpec::new(log_n, scale_bits, levels);
+        (spec.name, spec.base_bits) = ("generated".to_owned(), base_bits);
+        Params::new(spec)
     };
-    Ok(depths.into_iter().flat_map(candidates).collect())
+    for scale_bits in least..=LARGEST_SCALE_BITS {
+        // Two more bits for the sign and for the noise on top of the largest value.
+        let base_bits = scale_bits + room.log2() as u32 + 2;
+        let lean = match set(scale_bits, base_bits) {
+            Ok(params) => params,
+            Err(ckks::Error::Insecure(_)) => return None,
+            // The ring has too few primes of this size.
+            Err(_) => continue,
+        };
+        // Take the further bits that come free: precision up to a narrow prime, and room up to a wide one.
+        let finer = scale_bits.max(NARROW_BITS);
+        let roomy =
+            set(finer, (base_bits + finer - scale_bits).next_multiple_of(WIDE_BITS).min(finer + 21).max(base_bits));
+        let cost = |params: &Params| params.forecast().key_switch_cost(levels);
+        return roomy.ok().filter(|roomy| cost(roomy) <= 1.02 * cost(&lean)).or(Some(lean));
+    }
+    None
 }
 
 /// The error for more rounds than any set is precise enough for.
 pub(super) fn too_many_rounds(task: &Task) -> Error {
     let rounds = task.training.iterations;
     let help = match most_rounds(task, |fewer| unrefreshed(fewer).is_ok_and(|sets| !sets.is_empty())) {
-        Some(most) => format!("use `--iterations {most}` or fewer; 15 rounds reach least squares"),
+        Some(most) => {
+            format!("use `--iterations {most}` or fewer, or leave it out, so that it is chosen for the table")
+        }
         None => "`--drop` columns, or use `--optimizer nag`".to_owned(),
     };
     Error::usage(format!("no secure parameters carry {rounds} rounds of `doubling` for this table")).with_help(help)

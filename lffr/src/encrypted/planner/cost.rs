@@ -1,13 +1,14 @@
 //! The keys, work and memory of a task, from running its circuit on shapes.
 //!
 //! Work is counted in the units of [`ckks::Forecast::key_switch_cost`], and takes in the keys, the owners' encryption
-//! and the training. The weights below are rough: they rank the candidates, and give the time's order.
+//! and the training. The weights below rank the candidates, and `docs/results.md` has the times that they forecast.
 
-use ckks::{KeyPlan, Operation, Params, Simulator};
+use ckks::{KeyPlan, Operation, Params, Simulator, SlotArithmetic};
 
+use super::designs::{handling, usual_rows};
 use crate::{
     Result,
-    encrypted::{Circuit, Contents, Doubling, Task, scoring},
+    encrypted::{Circuit, Contents, Design, Task, scoring},
 };
 
 /// Making a MiB of keys, and encrypting a MiB.
@@ -21,65 +22,99 @@ const OVERHEAD_CIPHERTEXTS: u64 = 10;
 
 #[derive(Debug)]
 pub(super) struct Cost {
+    pub design: Design,
     pub keys: KeyPlan,
     pub refreshes: usize,
+    /// The work for the most rows.
     pub work: f64,
+    /// What ranks the choices: the work for the usual rows, with the handling of their files.
+    pub burden: f64,
     /// The server's peak memory.
     pub bytes: u64,
 }
 
 impl Cost {
     /// An error if `params` cannot carry the task. A job far over `memory` gets only a lower bound on its bytes.
-    pub fn of(task: &Task, params: &Params, memory: u64) -> Result<Self> {
-        let (circuit, simulator) = (Circuit::new(task, params)?, Simulator::shapes_only(params.clone()));
+    pub fn of_design(task: &Task, params: &Params, design: Design, memory: u64) -> Result<Self> {
+        let (circuit, simulator) = (Circuit::of(task, params, design)?, Simulator::shapes_only(params.clone()));
         let (refreshes, top) = (circuit.refreshes(), bytes_in_memory(params, params.levels()));
-        let contents = Contents { rows: task.max_rows, summary: false, warm_start: false };
-        let upload = circuit.part_count(contents) as f64 * top as f64;
-        let training = match &circuit {
-            Circuit::Descent(descent) => descent.rehearse(&simulator)? * work(params, &simulator),
-            Circuit::Doubling(doubling) => match top.saturating_mul(doubling.tiling().tiles() as u64) {
+        let (most, usual) = (task.max_rows, usual_rows(task));
+        let [training, usual_training] = match &circuit {
+            Circuit::Descent(descent) => {
+                let rehearse = |blocks| descent.rehearse(&simulator, blocks);
+                let sizes = [most, usual].map(|rows| descent.layout.tiles(rows.min(task.largest_batch())));
+                extrapolated(&simulator, [1, 2].map(|blocks| descent.tiles(blocks)), sizes, rehearse)?
+            }
+            Circuit::Doubling(doubling) => match top.saturating_mul(doubling.tiles() as u64) {
                 // Even to rehearse such a job would take long.
-                bytes if bytes > memory => return Ok(Self { keys: KeyPlan::empty(), refreshes, work: 0.0, bytes }),
-                _ => work_of_doubling(doubling, task.max_rows, params, &simulator)?,
+                bytes if bytes > memory => {
+                    return Ok(Self { design, keys: KeyPlan::empty(), refreshes, work: 0.0, burden: 0.0, bytes });
+                }
+                _ => {
+                    let rehearse = |blocks| doubling.rehearse(&simulator, blocks).map(|()| 1.0);
+                    extrapolated(&simulator, [1, 2], [most, usual].map(|rows| doubling.blocks(rows)), rehearse)?
+                }
             },
         };
         if task.scoring {
-            scoring::rehearse(task, &simulator)?;
+            scoring::rehearse(&circuit.scoring_layout(params), &simulator)?;
         }
         let keys = simulator.key_plan();
         // A file holds half of a key, packed as a ciphertext is.
         let unpacking = top as f64 / params.forecast().ciphertext_bytes(params.levels()) as f64;
         let key_bytes = 2.0 * unpacking * params.forecast().evaluation_key_bytes(&keys)? as f64;
-        let kept = (upload as u64).min(circuit.bytes_worth_keeping());
+        let upload =
+            |rows| circuit.part_count(Contents { rows, summary: false, warm_start: false }) as f64 * top as f64;
+        let making = |rows| (key_bytes * KEYGEN_WORK + upload(rows) * ENCRYPTION_WORK) / f64::from(1 << 20);
+        let kept = (upload(most) as u64).min(circuit.bytes_worth_keeping());
         Ok(Self {
+            design,
             keys,
             refreshes,
-            work: training + (key_bytes * KEYGEN_WORK + upload * ENCRYPTION_WORK) / f64::from(1 << 20),
+            work: training + making(most),
+            burden: usual_training + handling(task) * making(usual),
             bytes: key_bytes as u64 + simulator.peak_bytes() + kept + OVERHEAD_CIPHERTEXTS * top,
         })
     }
+
+    /// The cost under format 1.
+    #[cfg(test)]
+    pub fn of(task: &Task, params: &Params, memory: u64) -> Result<Self> {
+        Self::of_design(task, params, crate::encrypted::format1::design(task, params)?, memory)
+    }
 }
 
-/// Only the blocks depend on the rows, so a run with one block and a run with two tell the work of any number.
-fn work_of_doubling(doubling: &Doubling, rows: usize, params: &Params, simulator: &Simulator) -> Result<f64> {
-    doubling.rehearse(simulator, 1)?;
-    let with_one = work(params, simulator);
-    if doubling.blocks(rows) == 1 {
-        return Ok(with_one);
+/// The work is linear in the rows, so a run on one block and a run on two tell that of any number.
+///
+/// It is given for each of `sizes`, in a unit of which one block has `one` and two have `two`. `rehearse` says how many
+/// times longer the real run is.
+fn extrapolated(
+    simulator: &Simulator,
+    [one, two]: [usize; 2],
+    sizes: [usize; 2],
+    rehearse: impl Fn(usize) -> Result<f64>,
+) -> Result<[f64; 2]> {
+    let longer = rehearse(1)?;
+    let with_one = work(simulator);
+    if sizes.iter().all(|&size| size <= one) {
+        return Ok([longer * with_one; 2]);
     }
-    doubling.rehearse(simulator, 2)?;
-    let block = work(params, simulator) - 2.0 * with_one;
-    Ok(with_one + (doubling.blocks(rows) - 1) as f64 * block)
+    rehearse(2)?;
+    let further = (work(simulator) - 2.0 * with_one) / (two - one) as f64;
+    Ok(sizes.map(|size| longer * (with_one + further * size.saturating_sub(one) as f64)))
 }
 
 /// The work of all that `simulator` has done.
-fn work(params: &Params, simulator: &Simulator) -> f64 {
+fn work(simulator: &Simulator) -> f64 {
+    let params = simulator.params();
     let of_one = |operation: Operation, level: usize| {
         let switch = params.forecast().key_switch_cost(level);
         let mebibytes = bytes_in_memory(params, level) as f64 / f64::from(1 << 20);
         match operation {
             Operation::Relinearize => switch,
-            Operation::Decompose | Operation::Rotate => switch / 2.0,
+            Operation::Decompose => 0.45 * switch,
+            Operation::Rotate => 0.22 * switch,
+            Operation::ModDown => 0.33 * switch,
             Operation::Bootstrap(slots) => {
                 let switches = BOOTSTRAP_SWITCHES + SWITCHES_FOR_A_DOUBLING * f64::from(slots.ilog2());
                 switches * params.forecast().key_switch_cost(params.levels())

@@ -10,7 +10,9 @@ use crate::{Error, Result, text::quoted};
 /// States the memory, in GiB, when keys are made on one machine and used on another.
 pub(super) const MEMORY_VARIABLE: &str = "LFFR_MEMORY";
 /// A unit of work among others, which waits for memory, over a bare NTT of a 30-bit prime, which runs from the cache.
-const UNIT_OVER_NTT: f64 = 2.0;
+const UNIT_OVER_NTT: f64 = 1.5;
+/// The fastest of this many pairs of NTTs counts, so that a moment of other work does not.
+const TRIALS: usize = 64;
 /// The share of the work that more threads do not shorten.
 const SERIAL_SHARE: f64 = 0.1;
 
@@ -37,7 +39,7 @@ pub(super) fn seconds_for_a_unit(threads: usize) -> Result<f64> {
     spec.base_bits = 30;
     let ring = Context::new(Params::new(spec)?)?.ring(0);
     let (mut poly, mut fastest) = (ring.poly(&vec![1; ring.degree()])?, f64::INFINITY);
-    for _ in 0..8 {
+    for _ in 0..TRIALS {
         let start = Instant::now();
         poly = poly.into_ntt().into_coefficients();
         fastest = fastest.min(start.elapsed().as_secs_f64() / 2.0);

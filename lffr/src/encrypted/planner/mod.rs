@@ -2,6 +2,7 @@
 
 mod candidates;
 mod cost;
+pub(crate) mod designs;
 mod machine;
 #[cfg(test)]
 mod released;
@@ -13,15 +14,20 @@ use std::fmt;
 use ckks::{KeyPlan, Params};
 use cost::Cost;
 
-use super::Task;
+use super::{Design, Task};
 use crate::{
     Error, Optimizer, Result,
+    settings::{Training, Tuning, UNTUNED_ROUNDS},
     text::{counted, size},
 };
+
+/// The most bits of precision by which a tuned job is cut back to fit a usual ring.
+const MOST_BITS_GIVEN_UP: usize = 8;
 
 /// The parameters for a task, and the keys that it needs under them.
 pub(crate) struct Choice {
     pub params: Params,
+    pub design: Design,
     pub keys: KeyPlan,
     pub forecast: Forecast,
 }
@@ -48,7 +54,33 @@ pub(crate) fn choose(task: &Task, given: Option<Params>) -> Result<Choice> {
         seconds: cost.work * machine::seconds_for_a_unit(threads)?,
         threads,
     };
-    Ok(Choice { params, keys: cost.keys, forecast })
+    Ok(Choice { params, design: cost.design, keys: cost.keys, forecast })
+}
+
+/// The tuned training of `task`, cut back as far as it takes for some parameters to carry it.
+///
+/// A rehearsal may ask for more than any set has. Rounds beyond the untuned count go first, and then precision.
+pub(crate) fn carried(task: &Task, given: Option<&Params>) -> Result<Training> {
+    let training = &task.training;
+    let Some(tuning) = training.tuning else { return Ok(training.clone()) };
+    let fewer = (training.iterations.min(UNTUNED_ROUNDS)..=training.iterations).rev().map(|rounds| (rounds, tuning));
+    let coarser = (0..tuning.precision_bits)
+        .rev()
+        .take(MOST_BITS_GIVEN_UP)
+        .map(|precision_bits| (training.iterations.min(UNTUNED_ROUNDS), Tuning { precision_bits, ..tuning }));
+    let memory = machine::memory()?;
+    let is_carried = |training: &Training| {
+        let task = Task { training: training.clone(), ..task.clone() };
+        match given {
+            Some(params) => designs::fastest(&task, params).is_ok(),
+            // Up to the untuned count, a job that lacks memory is better refused than made less precise.
+            None if training.iterations > UNTUNED_ROUNDS => choose_within(&task, None, memory).is_ok(),
+            None => candidates::unrefreshed(&task).is_ok_and(|sets| sets.iter().any(candidates::is_usual)),
+        }
+    };
+    let mut trainings =
+        fewer.chain(coarser.filter(|_| given.is_none())).map(|(rounds, tuning)| training.tuned(rounds, tuning));
+    Ok(trainings.find(is_carried).unwrap_or_else(|| training.clone()))
 }
 
 fn choose_within(task: &Task, given: Option<Params>, memory: u64) -> Result<(Params, Cost)> {
@@ -61,13 +93,13 @@ fn choose_within(task: &Task, given: Option<Params>, memory: u64) -> Result<(Par
     for tier in tiers {
         let mut fitting = Vec::new();
         for params in tier {
-            match Cost::of(task, &params, memory) {
+            match designs::fastest(task, &params).and_then(|design| Cost::of_design(task, &params, design, memory)) {
                 Ok(cost) if cost.bytes <= memory => fitting.push((params, cost)),
                 Ok(cost) => least_bytes = Some(cost.bytes.min(least_bytes.unwrap_or(u64::MAX))),
                 Err(error) => refusal = Some(error),
             }
         }
-        if let Some(cheapest) = fitting.into_iter().min_by(|a, b| a.1.work.total_cmp(&b.1.work)) {
+        if let Some(cheapest) = fitting.into_iter().min_by(|a, b| a.1.burden.total_cmp(&b.1.burden)) {
             return Ok(cheapest);
         }
     }
@@ -106,7 +138,8 @@ impl fmt::Display for Forecast {
 
 fn duration(seconds: f64) -> String {
     match seconds {
-        ..120.0 => format!("{:.0} s", seconds.ceil()),
+        ..10.0 => format!("{:.1} s", seconds.max(0.1)),
+        ..600.0 => format!("{seconds:.0} s"),
         ..7200.0 => format!("{:.0} min", seconds / 60.0),
         _ => format!("{:.0} h", seconds / 3600.0),
     }

@@ -37,9 +37,9 @@ fn a_job_gets_the_smallest_secure_ring_and_a_refresh_only_if_it_must() {
 fn pooled_rows_by_the_million_need_no_refresh_and_no_more_memory() {
     let cost = |rows| {
         let task = Task { pooled: true, scoring: true, ..task((rows, 12, 1), "") };
-        choose_within(&task, None, MEMORY).unwrap().1
+        choose_within(&task, None, 8 << 30).unwrap().1
     };
-    let (some, many) = (cost(100_000), cost(50_000_000));
+    let (some, many) = (cost(5_000_000), cost(5_000_000_000));
     assert_eq!((many.refreshes, many.bytes), (0, some.bytes));
     assert!(many.bytes < 8 << 30 && many.work > 100.0 * some.work);
 }
@@ -53,7 +53,7 @@ fn a_job_that_cannot_run_is_refused_with_a_remedy() {
         let refusal = refusal(&default, Some(preset), MEMORY);
         assert!(refusal.contains("too coarse") && refusal.contains("leave out `--params`"), "{refusal}");
     }
-    assert!(refusal(&task((768, 8, 2), "iterations = 9"), Some("n15"), MEMORY).contains("`--iterations 6`"));
+    assert!(refusal(&task((768, 8, 2), "iterations = 9"), Some("n15"), MEMORY).contains("`--iterations 7`"));
 }
 
 #[test]

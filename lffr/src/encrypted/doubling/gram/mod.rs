@@ -1,72 +1,95 @@
-//! [X | T]ᵀX from encrypted rows, in one pass and in memory that does not grow with them.
+//! [X | T]ᵀX in tiles, from encrypted rows, in one pass and in memory that does not grow with them.
 //!
 //! The rows come in *blocks*. The result is linear in the blocks, so those of any owners, ranks or runs add up.
+//!
+//! A complex slot can hold two rows, since Re((a + ib)(c − id)) = ac + bd is just what both add to an entry.
 
-mod diagonals;
+mod plain;
 mod skewed;
 
 use std::sync::Arc;
 
 use ckks::{SlotArithmetic, circuits::Tiling};
-use diagonals::Diagonals;
+use plain::Plain;
 use skewed::Skewed;
 
-use crate::Result;
-
-/// The time of a product in an open sum, of a mask, and of an encryption with its upload, in key switches.
-const TENSOR_COST: f64 = 0.1;
-const MASK_COST: f64 = 0.2;
-const UPLOAD_COST: f64 = 1.0;
+use crate::{
+    Result,
+    encrypted::{
+        Slots,
+        design::{GramDesign, is_size, misfit},
+    },
+};
 
 /// How rows are packed and multiplied.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Gram {
+pub(super) struct Gram {
+    design: GramDesign,
+    way: Way,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Way {
     /// Little work for each row, and much at the end: for tall tables.
-    Diagonals(Diagonals),
+    Plain(Plain),
     /// Almost no work at the end: for short tables, and for wide ones.
     Skewed(Skewed),
 }
 
 impl Gram {
-    /// The levels that each way takes, in order.
-    pub const DEPTHS: [usize; 2] = [2, 1];
-
-    /// The faster way for `rows` rows in ciphertexts of `slots` slots.
-    pub fn cheapest(tiling: Tiling, rows: usize, slots: usize) -> Self {
-        let skewed = Skewed::new(tiling, rows, slots);
-        match Diagonals::new(tiling, rows, slots) {
-            Some(diagonals) if diagonals.cost(rows) < skewed.cost(rows) => Self::Diagonals(diagonals),
-            _ => Self::Skewed(skewed),
-        }
+    pub fn new(tiling: Tiling, design: GramDesign, slots: usize) -> Result<Self> {
+        let (way, stride) = match design.baby_steps {
+            Some(baby_steps) => {
+                let plain = Plain::new(tiling, design, baby_steps);
+                (Way::Plain(plain), plain.stride)
+            }
+            None => (Way::Skewed(Skewed { tiling, slot_rows: design.slot_rows }), tiling.stride()),
+        };
+        let fits = is_size(design.slot_rows, slots / stride)
+            && design.slot_rows * stride >= tiling.slots()
+            && design.baby_steps.is_none_or(|steps| is_size(steps, stride));
+        fits.then_some(Self { design, way }).ok_or_else(misfit)
     }
 
     pub fn depth(&self) -> usize {
-        match self {
-            Self::Diagonals(_) => Self::DEPTHS[0],
-            Self::Skewed(_) => Self::DEPTHS[1],
+        match self.way {
+            Way::Plain(_) => 2,
+            Way::Skewed(_) => 1,
         }
     }
 
     pub fn block_rows(&self) -> usize {
-        match self {
-            Self::Diagonals(diagonals) => diagonals.block_rows,
-            Self::Skewed(skewed) => skewed.block_rows,
-        }
+        self.design.slot_rows << usize::from(self.design.complex)
     }
 
     /// The ciphertexts of one block.
     pub fn block_parts(&self) -> usize {
-        match self {
-            Self::Diagonals(_) => 1,
-            Self::Skewed(skewed) => skewed.block_parts(),
+        match self.way {
+            Way::Plain(_) => 1,
+            Way::Skewed(skewed) => skewed.block_parts(),
         }
     }
 
-    /// The slots of one part of the block that has `entry(row, column)`.
-    pub fn pack(&self, part: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-        match self {
-            Self::Diagonals(diagonals) => diagonals.pack(entry),
-            Self::Skewed(skewed) => skewed.pack(part, entry),
+    /// One part of the block that has `entry(row, column)`.
+    pub fn pack(&self, part: usize, level: usize, entry: impl Fn(usize, usize) -> f64) -> Slots {
+        let half = |first: usize, factor: f64| {
+            let entry = |row: usize, column: usize| factor * entry(first + row, column);
+            match self.way {
+                Way::Plain(plain) => plain.pack(entry),
+                Way::Skewed(skewed) => skewed.pack(part, entry),
+            }
+        };
+        if !self.design.complex {
+            return Slots::real(half(0, 1.0), level);
+        }
+        // The real part is taken by adding the conjugate, which doubles it. Of skewed parts, one factor of each product
+        // comes conjugated from its owner.
+        let size = 0.5_f64.sqrt();
+        let is_conjugated = matches!(self.way, Way::Skewed(skewed) if skewed.is_left(part));
+        Slots {
+            values: half(0, size),
+            imaginary: half(self.design.slot_rows, if is_conjugated { -size } else { size }),
+            level,
         }
     }
 
@@ -76,14 +99,11 @@ impl Gram {
         eval: &E,
         blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
     ) -> Result<Vec<E::Value>> {
-        match self {
-            Self::Diagonals(diagonals) => diagonals.gram(eval, blocks.map(|part| part(0))),
-            Self::Skewed(skewed) => skewed.gram(eval, blocks),
-        }
+        let tiles = match self.way {
+            Way::Plain(plain) => plain.gram(eval, blocks.map(|part| part(0)))?,
+            Way::Skewed(skewed) => skewed.gram(eval, blocks)?,
+        };
+        let real = |tile: E::Value| if self.design.complex { eval.add_conjugate(&tile) } else { Ok(tile) };
+        Ok(tiles.into_iter().map(real).collect::<ckks::Result<_>>()?)
     }
-}
-
-/// The rows of a block: as many as there are, if they fit, and enough to fill a tile.
-fn block_rows(tiling: Tiling, rows: usize, stride: usize, slots: usize) -> usize {
-    rows.min(slots / stride).next_power_of_two().max(tiling.slots() / stride)
 }

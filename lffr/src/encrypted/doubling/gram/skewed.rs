@@ -16,28 +16,15 @@ use std::sync::Arc;
 
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
-use super::{TENSOR_COST, UPLOAD_COST};
 use crate::{Result, encrypted::sums::sum_periods};
 
 #[derive(Debug, Clone, Copy)]
-pub(in super::super) struct Skewed {
-    tiling: Tiling,
-    pub block_rows: usize,
+pub(super) struct Skewed {
+    pub tiling: Tiling,
+    pub slot_rows: usize,
 }
 
 impl Skewed {
-    pub fn new(tiling: Tiling, rows: usize, slots: usize) -> Self {
-        Self { tiling, block_rows: super::block_rows(tiling, rows, tiling.stride(), slots) }
-    }
-
-    /// In key switches.
-    pub fn cost(&self, rows: usize) -> f64 {
-        let (height, tiles, (down, across)) = (self.tiling.height(), self.tiling.tiles() as f64, self.tiling.grid());
-        let shift = (down + across) as f64 + tiles * TENSOR_COST;
-        let block = height as f64 * shift + self.block_parts() as f64 * UPLOAD_COST;
-        rows.div_ceil(self.block_rows) as f64 * block + tiles * f64::from(1 + (self.block_rows / height).ilog2())
-    }
-
     /// The shifts that one left part serves, before its rows run out of padding and the owner must send another.
     fn span(&self) -> usize {
         self.tiling.stride() - self.tiling.width() + 1
@@ -49,6 +36,10 @@ impl Skewed {
         across + down * self.tiling.height().div_ceil(self.span())
     }
 
+    pub fn is_left(&self, part: usize) -> bool {
+        part >= self.tiling.grid().1
+    }
+
     pub fn pack(&self, part: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
         let (tiling, (down, across)) = (&self.tiling, self.tiling.grid());
         let slot = |slot: usize| {
@@ -57,9 +48,9 @@ impl Skewed {
                 None => (0, j, tiling.extent(part).1),
                 Some(left) => (left / down * self.span(), s % tiling.height(), tiling.extent(left % down * across).0),
             };
-            if column < columns.len() { entry((s + j + shift) % self.block_rows, columns.start + column) } else { 0.0 }
+            if column < columns.len() { entry((s + j + shift) % self.slot_rows, columns.start + column) } else { 0.0 }
         };
-        (0..self.block_rows * tiling.stride()).map(slot).collect()
+        (0..self.slot_rows * tiling.stride()).map(slot).collect()
     }
 
     pub fn gram<E: SlotArithmetic>(

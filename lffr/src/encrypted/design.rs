@@ -1,0 +1,81 @@
+//! The choices that fix where each number lies and which keys are used.
+//!
+//! The planner makes them once, from guesses at what is fastest, and every file of the job records them as its
+//! `layout`. The circuits only follow them, so a better guess breaks no stored file.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// With the task and the parameters, all that a party needs to build the [`Circuit`](super::Circuit).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Design {
+    /// The targets that share one ciphertext of weights.
+    pub lanes: usize,
+    /// The rows of X that the slots of one ciphertext hold in training.
+    pub tile_rows: usize,
+    /// `Some` if X lies by its diagonals: their baby steps. `None` if it lies row after row.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baby_steps: Option<usize>,
+    /// `Some` exactly for `doubling`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub system: Option<SystemDesign>,
+    /// Whether the weights come with the evidence from which the key's holder tells if they have converged.
+    pub evidence: bool,
+}
+
+/// How the system of `doubling` lies in ciphertexts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "snake_case")]
+pub(crate) enum SystemDesign {
+    /// In the tiles of a [`MatrixProduct`](ckks::circuits::MatrixProduct).
+    Tiles {
+        height: usize,
+        width: usize,
+        stride: usize,
+        replicas: usize,
+        /// Whether the rotations of a product go two steps at a time, with half as many keys again.
+        hoisted: bool,
+        /// Whether a product takes two inner indices in each complex slot.
+        paired: bool,
+        gram: GramDesign,
+    },
+    /// By its diagonals, for a lone owner's wide table.
+    Diagonals,
+}
+
+/// How the rows are packed for a Gram matrix in tiles.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct GramDesign {
+    /// The rows that lie one after the other in a ciphertext's slots.
+    pub slot_rows: usize,
+    /// Whether the imaginary parts hold as many rows again.
+    pub complex: bool,
+    /// `Some` if the rows are packed plainly: the baby steps of their shifts. `None` if their owner skews them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baby_steps: Option<usize>,
+    /// Whether a plain row's padding holds its first columns again, which spares up to half of the diagonals.
+    pub wrapped: bool,
+    /// Whether shifts of plain rows take a key each, and share one decomposition.
+    pub hoisted: bool,
+}
+
+impl GramDesign {
+    /// The diagonals that are formed of plain rows with so many `columns`.
+    pub fn diagonals(&self, columns: usize) -> usize {
+        let padding = columns.next_power_of_two() - columns;
+        if self.wrapped { (columns - padding).max(columns / 2 + 1) } else { columns }
+    }
+}
+
+/// Whether `count` is a power of two, and no more than `most`.
+pub(super) fn is_size(count: usize, most: usize) -> bool {
+    count.is_power_of_two() && count <= most
+}
+
+/// The error for a design that the planner cannot have made.
+pub(super) fn misfit() -> Error {
+    Error::input("the file is malformed: its layout does not fit its job").with_help("make the keys again")
+}
