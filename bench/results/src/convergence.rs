@@ -75,7 +75,7 @@ pub fn write(document: &mut Document, runner: &Runner) -> Result<()> {
         ]
     };
     document.table(
-        "Algorithm | 30 `sfh` steps | The same, features in [0, 1] | 30 `nag` steps | 15 `doubling` rounds | `exact`",
+        "Algorithm | 30 `sfh` steps | The same, features in [0, 1] | 30 `nag` steps | `doubling` | `exact`",
         Algorithm::ALL.iter().map(row),
     );
     learning_rate(document, table);

@@ -13,7 +13,7 @@ use crate::{
 };
 
 const WAYS: [(&str, &str); 2] = [("The default", ""), ("The paper's way", "--params paper --optimizer nag")];
-const HEADINGS: &str = "Set | logN, logQ | Ciphertexts | Step (s) | Refreshes | Refresh (s) | In all (s) | Memory (GiB) | Encrypted aRRMSE | Clear aRRMSE";
+const HEADINGS: &str = "Set | logN, logQ | Ciphertexts | Iterations | Step (s) | Refreshes | Refresh (s) | In all (s) | Planned (s) | Memory (GiB) | Encrypted aRRMSE | Clear aRRMSE";
 
 struct Job<'a> {
     set: &'a Set,
@@ -63,7 +63,7 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Dura
         "`improved` at 128-bit security, one run each with `{HOLDOUT}` and seed 0, on {} threads of {}{}{backend}. \
          Ciphertexts are those that the owner sends. A step is the server's time, less its refreshes, divided by the \
          iterations; for `doubling` that includes the pass over the rows. The time in all runs from reading the file \
-         to the decrypted model, and memory is the peak of all parties in one process.",
+         to the decrypted model; the planned time is what the planner expected from the keys on. Memory is the peak of all parties in one process.",
         runner.threads,
         system_fact("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.into()),
         if cfg!(debug_assertions) { " (a debug build)" } else { "" },
@@ -87,7 +87,7 @@ pub fn write(document: &mut Document, runner: &Runner, sets: &[Set], limit: Dura
     for (way, (title, flags)) in WAYS.into_iter().enumerate() {
         document.heading(3, title);
         document.paragraph(&match flags {
-            "" => "15 rounds of `doubling`, with parameters chosen for the job.".into(),
+            "" => "`doubling`, with the rounds and the parameters chosen for the table.".into(),
             _ => format!("30 steps with `{flags}`."),
         });
         let of_way = || jobs.iter().filter(|job| job.way == way);
@@ -110,7 +110,7 @@ impl Job<'_> {
     }
 
     fn row(&self) -> Vec<String> {
-        let unmeasured = |word: &str| [[""; 7].as_slice(), &[word]].concat().into_iter().map(String::from).collect();
+        let unmeasured = |word: &str| [[""; 9].as_slice(), &[word]].concat().into_iter().map(String::from).collect();
         let middle: Vec<String> = match &self.encrypted {
             Some(Outcome::Done(fit)) => figures(fit).into(),
             Some(Outcome::Failed(_)) => unmeasured("failed"),
@@ -123,7 +123,7 @@ impl Job<'_> {
     }
 }
 
-fn figures(fit: &Fit) -> [String; 8] {
+fn figures(fit: &Fit) -> [String; 10] {
     let refreshing = fit.refresh_seconds.unwrap_or(0.0);
     let clients = ["read", "prepare", "plan", "keygen", "encrypt", "decrypt"];
     let server: f64 =
@@ -131,18 +131,20 @@ fn figures(fit: &Fit) -> [String; 8] {
     [
         fit.params.as_ref().map(|params| format!("{}, {:.0}", params.log_n, params.log_q)),
         fit.ciphertexts.map(|count| count.to_string()),
+        Some(fit.iterations.to_string()),
         Some(format!("{:.2}", (server - refreshing) / fit.iterations as f64)),
         Some(fit.refreshes.to_string()),
         (fit.refreshes > 0).then(|| format!("{:.2}", refreshing / fit.refreshes as f64)),
         Some(format!("{:.1}", fit.seconds.values().sum::<f64>())),
+        fit.forecast.map(|seconds| seconds.to_string()),
         fit.peak_bytes.map(|bytes| format!("{:.1}", bytes / f64::from(1 << 30))),
         Some(format!("{:.4}", fit.test.arrmse)),
     ]
     .map(Option::unwrap_or_default)
 }
 
-fn forecast_figures(Forecast { log_n, log_q, gibibytes, seconds }: &Forecast) -> [String; 8] {
+fn forecast_figures(Forecast { log_n, log_q, gibibytes, seconds }: &Forecast) -> [String; 10] {
     let (params, time, memory) =
         (format!("{log_n}, {log_q:.0}"), format!("*{seconds:.0}*"), format!("*{gibibytes:.1}*"));
-    [&params, "", "", "", "", &time, &memory, "*forecast*"].map(String::from)
+    [&params, "", "", "", "", "", "", &time, &memory, "*forecast*"].map(String::from)
 }

@@ -35,6 +35,8 @@ pub struct Fit {
     pub params: Option<Params>,
     pub backend: Option<String>,
     pub peak_bytes: Option<f64>,
+    /// The seconds that the planner expected.
+    pub forecast: Option<f64>,
     /// The machine's load average when the run ended.
     pub load: Option<f64>,
 }
@@ -146,6 +148,7 @@ impl Runner {
         }
         let mut fit: Fit = serde_json::from_slice(&fs::read(out)?).context("reading the result of `lffr fit`")?;
         fit.peak_bytes = fs::read_to_string(peak)?.trim_end_matches(" kB").parse::<f64>().ok().map(|kib| kib * 1024.0);
+        fit.forecast = Forecast::find(&fs::read_to_string(err)?).map(|forecast| forecast.seconds);
         fit.load = fs::read_to_string("/proc/loadavg").ok().and_then(|text| text.split(' ').next()?.parse().ok());
         Ok(Outcome::Done(Box::new(fit)))
     }
