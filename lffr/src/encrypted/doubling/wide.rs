@@ -17,7 +17,7 @@
 //! entry (p + b, p − g) of M·Mᵀ at place p. That is diagonal b + g and, as the result is symmetric, its mirror image.
 //! The baby steps b run up to 2K, two to a complex slot, and the giant steps g are the multiples of 2K.
 
-use std::sync::Arc;
+use std::{collections::VecDeque, sync::Arc};
 
 use ckks::{SlotArithmetic, Term};
 
@@ -28,6 +28,9 @@ use crate::{
         sums::{add_each, sum_strided},
     },
 };
+
+/// The giant steps that are hoisted together. Each takes a key, and the memory of a whole matrix.
+const GIANTS_AT_ONCE: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Wide {
@@ -154,10 +157,11 @@ impl Wide {
         for last in 0..tiles - 1 {
             babies.push(self.shifted(eval, &babies[last], 1)?);
         }
-        let (mut giant, mut earlier, mut sums) = (n.to_vec(), earlier.into_iter(), Vec::new());
+        let (mut giants, mut earlier, mut sums) = (VecDeque::from([n.to_vec()]), earlier.into_iter(), Vec::new());
         for step in (0..self.rows).step_by(2 * tiles) {
-            if step > 0 {
-                giant = self.shifted(eval, &giant, -2 * tiles as isize)?;
+            let giant = giants.pop_front().expect("each giant step leaves the next");
+            if giants.is_empty() {
+                giants = self.further_giants(eval, &giant, GIANTS_AT_ONCE.min((self.rows - step - 1) / (2 * tiles)))?;
             }
             for baby in babies.iter().take(self.rows - step) {
                 let terms: Vec<_> = baby.iter().zip(&giant).map(|(a, b)| Term::Product(a, b)).collect();
@@ -165,6 +169,22 @@ impl Wide {
             }
         }
         Ok(sums)
+    }
+
+    /// The next `count` giant steps. A shift by −2K leaves each diagonal in its tile, so they share its decomposition.
+    fn further_giants<E: SlotArithmetic>(
+        &self,
+        eval: &E,
+        giant: &[E::Value],
+        count: usize,
+    ) -> Result<VecDeque<Vec<E::Value>>> {
+        let step = 2 * (self.stride as isize - self.tiles() as isize);
+        let steps: Vec<isize> = (1..=count as isize).map(|multiple| multiple * step).collect();
+        let mut giants = VecDeque::from(vec![Vec::new(); count]);
+        for tile in giant.iter().filter(|_| count > 0) {
+            giants.iter_mut().zip(eval.rotations(tile, &steps)?).for_each(|(giant, rotated)| giant.push(rotated));
+        }
+        Ok(giants)
     }
 
     /// Tile k takes diagonal k − s. That is in tile (k − s) mod K, and ⌊(k − s)/K⌋ strips further on.

@@ -10,7 +10,7 @@ use crate::{Error, Result, text::quoted};
 /// States the memory, in GiB, when keys are made on one machine and used on another.
 pub(super) const MEMORY_VARIABLE: &str = "LFFR_MEMORY";
 /// A unit of work among others, which waits for memory, over a bare NTT of a 30-bit prime, which runs from the cache.
-const UNIT_OVER_NTT: f64 = 1.5;
+const UNIT_OVER_NTT: f64 = 1.8;
 /// The fastest of this many pairs of NTTs counts, so that a moment of other work does not.
 const TRIALS: usize = 64;
 /// The share of the work that more threads do not shorten.
