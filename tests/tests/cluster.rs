@@ -104,7 +104,8 @@ mod with_ranks {
 
     #[test]
     fn after_a_rank_is_killed_the_checkpoint_resumes_on_another_number_of_ranks() {
-        for (flags, rows) in [("--optimizer nag --iterations 20", 900), ("--optimizer doubling", 60_000)] {
+        // The rows fill over 128 blocks for each rank, so that the ranks meet again after the first checkpoint.
+        for (flags, rows) in [("--optimizer nag --iterations 20", 900), ("--optimizer doubling", 120_000)] {
             let sandbox = job(flags, rows);
             sandbox.lffr(&format!("{TRAIN} --out alone.enc")).stdout();
             let line = format!("{TRAIN} --checkpoint run.checkpoint --out weights.enc");
