@@ -285,10 +285,10 @@ fn the_weights_file_holds_the_weights_and_their_checks_and_the_model_has_no_nois
             secret.decrypt(&eval.with_slots(&ciphertext, context.params().slots()).unwrap()).unwrap()
         };
         let (checks, slots) = ([(); 3].map(|()| every_slot()), every_slot());
-        let is_one_number = |check: &Vec<f64>| check.iter().all(|value| (value - check[0]).abs() < 1e-3);
-        assert!(file.at_end().unwrap() && is_one_number(&checks[0]), "{optimizer}");
+        let is_one_number = |check: &[f64], within: f64| check.iter().all(|value| (value - check[0]).abs() < within);
+        assert!(file.at_end().unwrap() && is_one_number(&checks[0], 1e-5), "{optimizer}");
         if optimizer == "nag" {
-            assert!(checks.iter().all(is_one_number));
+            assert!(checks.iter().all(|check| is_one_number(check, 1e-3)));
         } else {
             // What a further round would add to each weight, and each target's residual.
             for (check, columns) in [(&checks[1], 3), (&checks[2], 1)] {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 /// Forecasts of time are up to this many times too long.
-pub const SLACK: f64 = 1.5;
+pub const SLACK: f64 = 1.8;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Forecast {
@@ -48,7 +48,7 @@ mod tests {
                     secure; forecast for 236 rows: 512.0 MiB of memory, about 61 min on 2 threads\n";
         let forecast = Forecast::find(line).unwrap();
         assert_eq!(forecast, Forecast { log_n: 16, log_q: 1466.0, gibibytes: 0.5, seconds: 3660.0 });
-        assert!(forecast.rules_out(Duration::from_secs(1800)) && !forecast.rules_out(Duration::from_secs(2500)));
+        assert!(forecast.rules_out(Duration::from_secs(1800)) && !forecast.rules_out(Duration::from_secs(2400)));
         assert_eq!(Forecast::find(&line[..line.find("1 min").unwrap()]), None);
     }
 }

@@ -202,10 +202,10 @@ impl Rehearsal {
         let by_score = 2.0 * (&at_exact - &self.y) * (self.predictions(&raised) - &at_exact) / (STEP * rows);
         let slopes = (self.spectrum.directions.t().dot(&self.x.t().dot(&by_score)) * noise).pow2().sum_axis(Axis(0));
         // The rows of other owners may take all that is set aside for the rounds.
-        let spent = self.excess_shares(rates).mapv(|share| match self.rows {
-            Rows::These => share.min(SHARE_OF_ROUNDS),
-            Rows::Pooled => SHARE_OF_ROUNDS,
-        });
+        let spent = match self.rows {
+            Rows::These => self.excess_shares(rates).mapv(|share| share.min(SHARE_OF_ROUNDS)),
+            Rows::Pooled => Array1::from_elem(noise.ncols(), SHARE_OF_ROUNDS),
+        };
         let bits = |target: usize| {
             let room = |least: &Array1<f64>| (1.0 - spent[target]) / DEVIATIONS * allowed_excess(least[target]);
             let by_curvature = (curvatures[target] / room(&self.least_objective)).sqrt();

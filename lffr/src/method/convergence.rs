@@ -5,7 +5,7 @@ use crate::{Optimizer, settings::Training, text::counted};
 /// A run has converged if its mean squared error is within this share of the least that its algorithm can reach.
 pub(crate) const TOLERANCE: f64 = 1e-3;
 /// A least error under this is the rounding of doubles: the targets are an exact function of the features.
-const PERFECT: f64 = 1e-20;
+pub(crate) const PERFECT: f64 = 1e-20;
 /// No share of nothing can be reached, so such a fit may be off by 10⁻⁵ of the target's range.
 const NEARLY_PERFECT: f64 = 1e-10;
 

@@ -11,7 +11,7 @@ mod sigmoid;
 pub(crate) use batches::{batch_span, batches, shuffled};
 pub(crate) use bound::{row_sums, step_sizes};
 pub(crate) use conditioning::{Conditioning, LEAST_DEVIATION, Moments, largest_eigenvalue, penalized_gram};
-pub(crate) use convergence::{TOLERANCE, allowed_excess};
+pub(crate) use convergence::{PERFECT, TOLERANCE, allowed_excess};
 pub(crate) use scaling::{Extent, Scaling};
 pub(crate) use schedule::{CLOSING_ROUNDS, growth, over_relaxed_rates};
 pub(crate) use sigmoid::sigmoid;

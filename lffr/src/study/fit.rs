@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::{Errors, Rows, by_target};
 use crate::{
     Algorithm, Error, Model, Optimizer, Progress, Regression, Result, Table, clear,
-    method::shuffled,
+    method::{PERFECT, shuffled},
     regression::{
         Problem,
         encrypted::{self, Encryption},
@@ -99,8 +99,11 @@ impl Fit {
         let unseen =
             test.map(|test| Rows::of(test, schema, training.scaling, Outside::Tolerate, &aside)).transpose()?;
         let (exact, least_squares) = (problem.train_exact()?, linear_model(&problem, &seen, 0.0)?);
-        let rival =
-            if training.ridge > 0.0 { linear_model(&problem, &seen, training.ridge)? } else { least_squares.clone() };
+        let rival = match training.algorithm() {
+            Algorithm::Linear | Algorithm::Normalized => None,
+            _ if training.ridge > 0.0 => Some(linear_model(&problem, &seen, training.ridge)?),
+            _ => Some(least_squares.clone()),
+        };
         let (model, encrypted) = if encrypt {
             let twin = problem.train_clear(&Aside(progress, ""))?;
             let (weights, encryption) =
@@ -121,7 +124,8 @@ impl Fit {
         let (seen, unseen) = (assess(seen), unseen.map(assess));
         let shortfall = problem.shortfall(&model, &exact)?;
         let fit = Self { training, model, converged: shortfall.is_none(), encrypted, seen, unseen };
-        shortfall.into_iter().chain(fit.warnings()).chain(fit.advice(&rival)).for_each(|text| progress.notice(&text));
+        let advice = rival.and_then(|rival| fit.advice(&rival));
+        shortfall.into_iter().chain(fit.warnings()).chain(advice).for_each(|text| progress.notice(&text));
         Ok(fit)
     }
 
@@ -156,15 +160,12 @@ impl Fit {
     /// Points to `--algorithm linear`, where its model, the `rival`, is clearly better than this algorithm's best.
     fn advice(&self, rival: &Model) -> Option<String> {
         let algorithm = self.training.algorithm();
-        if matches!(algorithm, Algorithm::Linear | Algorithm::Normalized) {
-            return None;
-        }
         let own = if algorithm.is_linear() { &self.seen.exact } else { &self.seen.errors };
         let errors = self.seen.rows.errors(rival).mse.into_iter().zip(&own.mse);
         let better = self.model.schema().targets.iter().zip(errors).filter(|(target, (theirs, ours))| {
             !target.extent.is_constant()
                 && *theirs < CLEARLY_BETTER * *ours
-                && **ours > 1e-20 * target.extent.span().powi(2)
+                && **ours > PERFECT * target.extent.span().powi(2)
         });
         let names = listed(better.map(|(target, _)| quoted(&target.name)));
         (!names.is_empty()).then(|| {

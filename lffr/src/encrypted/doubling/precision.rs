@@ -19,7 +19,8 @@ const MARGIN_BITS: f64 = -1.0;
 const REFRESH_MARGIN_BITS: f64 = 4.0;
 /// What rounds that no rehearsal has seen are given at least, so that they agree with their clear twin to several digits.
 const UNTUNED_PRECISION: f64 = 20.0;
-/// The server's factor on pooled rows is about 8/cells. This many bits under log₂ of the cells keep it above 4/Δ.
+/// The server's factor on pooled rows is about 2/cells. This many bits under log₂ of the cells keep it above 4/Δ
+/// from logN 14 up.
 const POOLING_MARGIN_BITS: f64 = 10.0;
 /// The largest value that is ever encoded or decrypted, where no rehearsal has bounded the weights.
 pub(crate) const LARGEST_VALUE: f64 = 4096.0;
