@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 /// Forecasts of time are up to this many times too long.
-pub const SLACK: f64 = 1.8;
+pub const SLACK: f64 = 1.5;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Forecast {

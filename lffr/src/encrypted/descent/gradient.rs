@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ckks::{SlotArithmetic, Term, circuits::Chebyshev};
 
+use super::step_sizes::DIAGONALS_DIVISOR;
 use crate::{
     Result, Sigmoid,
     encrypted::{
@@ -76,7 +77,7 @@ pub(super) struct Gradient<'a, E: SlotArithmetic> {
     /// One open sum, or one for each baby step of the diagonals.
     sums: Vec<Option<E::Sum>>,
     wants_squares: bool,
-    /// The squares of `gain` times each residual.
+    /// The squares of the residuals, each times `Descent::gain_of_squares`.
     squares: Option<E::Sum>,
 }
 
@@ -178,7 +179,8 @@ impl<'a, E: SlotArithmetic> Gradient<'a, E> {
     fn errors(&mut self, residuals: E::Value, slopes: Option<&E::Value>) -> Result<E::Value> {
         if self.wants_squares {
             // Residuals on diagonals are carried at about half of the gain, which is near enough for a verdict.
-            let whole = self.eval.mul_integer(&residuals, if self.layout.diagonals.is_some() { 2 } else { 1 })?;
+            let factor = if self.layout.diagonals.is_some() { 2 * DIAGONALS_DIVISOR } else { 1 };
+            let whole = self.eval.mul_integer(&residuals, factor)?;
             self.squares = Some(self.eval.accumulate(self.squares.take(), &[Term::Product(&whole, &whole)])?);
         }
         Ok(slopes.map_or(Ok(residuals.clone()), |slopes| self.eval.mul(&residuals, slopes))?)

@@ -70,7 +70,7 @@ impl Descent {
             terms.push(health(&eval.mul_integer(gradient, MAGNIFICATION)?)?);
             // The slots are added up first, while the squares are still large beside the noise.
             let total = sum_periods(eval, eval.lower(&squares, 1)?, 1)?;
-            terms.push(eval.mul_scalar(&total, 1.0 / (gain * gain * cells))?);
+            terms.push(eval.mul_scalar(&total, 1.0 / (self.gain_of_squares(rows).powi(2) * cells))?);
         }
         Ok(terms)
     }

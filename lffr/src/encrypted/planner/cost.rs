@@ -15,7 +15,7 @@ use crate::{
 const KEYGEN_WORK: f64 = 14.0;
 const ENCRYPTION_WORK: f64 = 20.0;
 /// A bootstrap of few slots in key switches at the top level, and what each doubling of the slots adds.
-const BOOTSTRAP_SWITCHES: f64 = 14.0;
+const BOOTSTRAP_SWITCHES: f64 = 11.0;
 const SWITCHES_FOR_A_DOUBLING: f64 = 1.5;
 /// Tables, encoded matrices and the scratch space of a key switch, in ciphertexts at the top level.
 const OVERHEAD_CIPHERTEXTS: u64 = 10;
@@ -120,7 +120,8 @@ fn work(simulator: &Simulator) -> f64 {
                 switches * params.forecast().key_switch_cost(params.levels())
             }
             Operation::Rescale => 4.0 * mebibytes,
-            Operation::Tensor | Operation::PlainVector => 3.0 * mebibytes,
+            Operation::PlainVector => 3.0 * mebibytes,
+            // The rest, tensor products in an open sum too, take as long as it takes to read their operands.
             _ => mebibytes,
         }
     };

@@ -51,7 +51,7 @@ pub(crate) fn choose(task: &Task, given: Option<Params>) -> Result<Choice> {
         refreshes: cost.refreshes,
         rows: task.max_rows,
         bytes: cost.bytes,
-        seconds: cost.work * machine::seconds_for_a_unit(threads)?,
+        seconds: machine::seconds(cost.work, threads)?,
         threads,
     };
     Ok(Choice { params, design: cost.design, keys: cost.keys, forecast })
