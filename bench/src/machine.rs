@@ -28,9 +28,9 @@ pub fn peak_bytes() -> Option<u64> {
     bytes("/proc/self/status", "VmHWM")
 }
 
-/// The memory that a new process could take.
+/// The memory that a new process could take, within the limit of its control group.
 pub fn available_bytes() -> Option<u64> {
-    bytes("/proc/meminfo", "MemAvailable")
+    bytes("/proc/meminfo", "MemAvailable").into_iter().chain(lffr_machine::cgroup_memory_limit()).min()
 }
 
 fn bytes(file: &str, name: &str) -> Option<u64> {

@@ -16,6 +16,9 @@ pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>>
 
 impl Forecast<'_> {
     /// The size of all keys of `plan`.
+    ///
+    /// # Errors
+    /// Those of [`SecretKey::evaluation_keys`].
     pub fn evaluation_key_bytes(&self, plan: &KeyPlan) -> Result<u64> {
         Ok(key_specs(self.params, plan)?
             .iter()
@@ -26,6 +29,10 @@ impl Forecast<'_> {
 
 impl SecretKey {
     /// The keys in `plan`, and no others.
+    ///
+    /// # Errors
+    /// [`Error::NotBootstrappable`](crate::Error::NotBootstrappable) or
+    /// [`Error::InvalidSlots`](crate::Error::InvalidSlots) for a bootstrap that the parameters cannot do.
     pub fn evaluation_keys(&self, plan: &KeyPlan, rng: &mut (impl CryptoRng + ?Sized)) -> Result<EvaluationKeys> {
         Ok(EvaluationKeys::generate(self, &key_specs(self.context().params(), plan)?, rng))
     }

@@ -17,6 +17,8 @@
 //!
 //! The operations are those of [`SlotArithmetic`] and [`Bootstrap`]. Work is shared among rayon's threads.
 
+#![warn(clippy::missing_errors_doc)]
+
 mod bootstrap;
 pub mod circuits;
 mod error;
@@ -34,9 +36,9 @@ pub use error::{Error, Result};
 pub use num_complex::Complex64;
 pub use requirements::Requirements;
 pub use scheme::{
-    BootstrapSpec, Ciphertext, Context, Encoding, EvaluationKeys, Evaluator, Forecast, KeyId, KeyPlan, Params,
-    ParamsSpec, Plaintext, PrimesSpec, ProductSum, PublicKey, SecretKey, SecureRng, Security, SlotArithmetic, Term,
-    secure_rng,
+    BootstrapSpec, Ciphertext, Context, Encoding, EvaluationKeys, Evaluator, Forecast, KeyId, KeyPlan, Measured,
+    Params, ParamsSpec, Plaintext, PrimesSpec, ProductSum, PublicKey, SecretKey, SecureRng, Security, SlotArithmetic,
+    Term, secure_rng,
 };
 pub use simd::Backend;
 pub use simulator::{Operation, Simulated, SimulatedSum, Simulator, Tally};

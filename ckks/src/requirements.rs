@@ -62,6 +62,10 @@ impl Requirements {
     }
 
     /// The secure parameters with the fastest product that meet every demand. If none do, the error says what to relax.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] or [`Error::InvalidSlots`] for a demand that makes no sense, and
+    /// [`Error::Unattainable`] if no secure set meets them all.
     pub fn generate(&self) -> Result<Params> {
         self.check()?;
         let cost = |params: &Params| params.forecast().key_switch_cost(params.levels());
@@ -104,7 +108,7 @@ impl Requirements {
     }
 
     fn in_ring(&self, log_n: u32) -> Option<Params> {
-        let one_rounding = precision(Noise { log_n, slots: 1 << (log_n - 1), scale: 1.0 }.public_encryption());
+        let one_rounding = precision(Noise { log_n, slots: 1 << (log_n - 1), scale: 1.0 }.division());
         let least = ((self.relative_bits() - one_rounding) as u32).max(20);
         let layouts = match self.bootstrap_slots {
             Some(_) => REDUCTION_BITS.map(Some).to_vec(),

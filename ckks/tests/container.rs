@@ -53,7 +53,7 @@ fn the_header_carries_every_preset() {
         let header = Header::new("test/empty", &params, None).unwrap();
         let file = file_of(&header, &[]);
         let reader = Reader::new(&file[..]).unwrap();
-        assert_eq!((reader.header(), reader.version()), (&header, 1));
+        assert_eq!((reader.header(), reader.version()), (&header, 2));
         let read = reader.header().params();
         assert_eq!((read.name(), read.digits(), read.security()), (name, params.digits(), params.security()));
         let key_sizes = |params: &Params| Vec::from_iter((0..40).map(|at| params.forecast().switching_key_bytes(at)));
@@ -98,8 +98,8 @@ fn a_newer_format_a_wrong_kind_and_a_huge_size_each_have_their_error() {
     file[PREAMBLE..PREAMBLE + 16].copy_from_slice(&head);
     assert!(fault(items_of(&file)).to_string().contains("claims 1152921504606846976 bytes"));
 
-    file[8..PREAMBLE].copy_from_slice(&[2, 0, !2, !0]);
-    assert!(matches!(fault(items_of(&file)), FileError::NewerFormat { found: 2, supported: 1 }));
+    file[8..PREAMBLE].copy_from_slice(&[3, 0, !3, !0]);
+    assert!(matches!(fault(items_of(&file)), FileError::NewerFormat { found: 3, supported: 2 }));
 }
 
 #[test]

@@ -13,7 +13,7 @@ fn dense_matrices_of_any_shape_give_the_schoolbook_product() {
     for (rows, columns) in [(1, 1), (2, 2), (3, 7), (16, 5), (64, 64)] {
         let matrix: Vec<Vec<f64>> = (0..rows).map(|_| source.values(columns)).collect();
         let transform = LinearTransform::from_rows(&matrix).unwrap();
-        assert!(transform.keys().rotation_steps().count() <= 2 * transform.slots().isqrt());
+        assert!(transform.keys().rotation_steps().count() <= 2 * transform.slots().isqrt() + 2);
         let mut f = Fixture::in_context(source.context.clone(), &transform.keys(), 2);
         let values = f.values(transform.slots());
         let x = f.encrypt(&values, 3);

@@ -5,6 +5,7 @@
 use std::io::Cursor;
 use std::sync::LazyLock;
 
+use ckks::circuits::Matrix;
 use ckks::file::{Reader, Stored};
 use ckks::prelude::*;
 
@@ -44,7 +45,8 @@ fn open<T: Stored>(file: &[u8], context: &Context) -> ckks::Result<T> {
 fn compute(secret: &SecretKey, eval: &Evaluator, x: &Ciphertext) -> ckks::Result<()> {
     let low = eval.lower(x, 0)?;
     let results = [eval.mul(x, x), eval.sum_of_rotations(&low, &[0, 1]), eval.rotate(x, 1), eval.conjugate(&low)];
-    results.into_iter().flatten().try_for_each(|result| secret.decrypt(&result).map(drop))
+    let results = results.into_iter().chain([eval.fill_padding(x, 1.0), eval.with_slots(x, 2)]);
+    results.flatten().try_for_each(|result| secret.decrypt_measured(&result).map(drop))
 }
 
 /// Errors are fine. A panic, a hang or a huge allocation is a finding.
@@ -56,6 +58,7 @@ fn read(file: &[u8]) -> ckks::Result<()> {
         "ckks/secret-key" => compute(&open(file, context)?, eval, x),
         "ckks/evaluation-keys" => compute(secret, &Evaluator::new(&open(file, context)?), x),
         "ckks/ciphertext" => compute(secret, eval, &open(file, context)?),
+        "ckks/matrix" => secret.decrypt_matrix(&open::<Matrix<Ciphertext>>(file, context)?).map(drop),
         "ckks/public-key" => open::<PublicKey>(file, context).map(drop),
         "ckks/plaintext" => compute(secret, eval, &eval.add_plaintext(x, &open(file, context)?)?),
         _ => reader.skip().and_then(|()| reader.read_bytes()).and_then(|_| reader.finish()).map(drop),

@@ -22,6 +22,7 @@
 //!
 //! The default feature `cli` builds the `lffr` command; a library's user can turn it off.
 
+#![warn(clippy::missing_errors_doc)]
 #![cfg_attr(
     not(feature = "cli"),
     allow(dead_code, unused_imports, reason = "some steps are taken by the command alone")

@@ -1,8 +1,9 @@
 //! Support for the tests that drive the commands as a user does.
 
-/// The README's code is compiled and run with the doctests.
+/// The code of the README and of the library's page is compiled and run with the doctests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/library.md")]
 struct Readme;
 
 mod reference;

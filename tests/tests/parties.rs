@@ -385,3 +385,97 @@ fn california_cut_among_three_owners_reaches_least_squares() {
     println!("the scores are within {worst} of the predictions");
     assert!(worst < 1e-3 * (500_001.0 - 14_999.0), "that is over 0.1% of the target's range");
 }
+
+/// The weights in `model.json`, as they were decrypted.
+fn trained_weights(sandbox: &Sandbox) -> Vec<f64> {
+    let model: serde_json::Value = serde_json::from_str(&sandbox.read("model.json")).unwrap();
+    model["weights"].as_array().unwrap().iter().flat_map(numbers).collect()
+}
+
+#[test]
+fn two_runs_of_one_table_give_the_same_weights_but_for_a_step() {
+    // Two columns that are all but equal amplify the noise about a thousandfold.
+    let row = |i: i32| {
+        let [a, b, c] = [1.0, 2.3, 5.1].map(|rate| (f64::from(i) * rate).sin());
+        format!("{a},{},{c},{}\n", a + b / 30.0, a + b - c)
+    };
+    let run = |_| {
+        let sandbox = Sandbox::new();
+        sandbox.write("all.csv", "a,b,c,y\n".to_owned() + &(0..60).map(row).collect::<String>());
+        agree(&sandbox, "all.csv --targets y --algorithm normalized --iterations 9");
+        encrypt(&sandbox, "all.csv --out all.enc").stdout();
+        train(&sandbox, "all.enc").stdout();
+        assert!(!decrypt(&sandbox, "weights.enc --model model.json").err.contains("noisy digits"));
+        trained_weights(&sandbox)
+    };
+    let [first, second] = [0, 1].map(run);
+    // The coarsest grid that a run's weights lie on. It is that run's step, or by chance coarser.
+    let step = |weights: &[f64]| {
+        (0..60).map(|bits| 0.5f64.powi(bits)).find(|step| weights.iter().all(|w| (w / step).fract() == 0.0)).unwrap()
+    };
+    let step = step(&first).max(step(&second));
+    println!("{step:e} {first:?} {second:?}");
+    assert!(first.iter().zip(&second).all(|(a, b)| (a - b).abs() <= 4.0 * step), "{step}: {first:?} {second:?}");
+}
+
+#[test]
+fn noise_that_cannot_be_rounded_away_is_told() {
+    let sandbox = Sandbox::new();
+    let row = |i: i32| format!("{0},{0},{1}\n", i % 7, f64::from(i % 7) + f64::from(i).sin());
+    sandbox.write("all.csv", "a,again,y\n".to_owned() + &(0..60).map(row).collect::<String>());
+    sandbox.write("set.toml", "log_n = 10\nscale_bits = 36\nbase_bits = 50\nlevels = 36\ndigits = 3");
+    let flags = "--targets y --algorithm normalized --iterations 15";
+    sandbox.lffr(&format!("plan all.csv {flags} --params set.toml --allow-insecure --out job.toml")).stdout();
+    sandbox.lffr("keygen job.toml --out keys").stdout();
+    encrypt(&sandbox, "all.csv --out all.enc").stdout();
+    train(&sandbox, "all.enc").stdout();
+    assert_says(&decrypt(&sandbox, "weights.enc").err, &["noisy digits", "--ridge"]);
+    assert_close(&decrypted_mse(&sandbox), &clear_mse(&sandbox, flags), 1e-4, "the MSE");
+}
+
+#[test]
+fn a_key_serves_no_job_whose_parameters_were_edited() {
+    let sandbox = Sandbox::new();
+    sandbox.synth("all.csv", 20, 2, 1).write("set.toml", "log_n = 14\nscale_bits = 30\nbase_bits = 44\nlevels = 6");
+    sandbox.lffr("plan all.csv --optimizer sfh --iterations 1 --params set.toml --out job.toml").stdout();
+    let job = sandbox.read("job.toml").replace("\n[params]\n", "\n[params]\ndigits = 7\n");
+    sandbox.write("job.toml", &job).lffr("keygen job.toml --out keys").stdout();
+    encrypt(&sandbox, "all.csv --out all.enc").stdout();
+    for (from, to) in [("log_n = 14", "log_n = 16"), ("levels = 6", "levels = 5"), ("digits = 7", "digits = 3")] {
+        assert!(job.contains(from));
+        sandbox.write("job.toml", job.replace(from, to));
+        assert_says(encrypt(&sandbox, "all.csv --out all.enc").fails(1), &["other parameters", "make new keys"]);
+    }
+}
+
+#[test]
+fn a_bootstrap_that_often_fails_is_planned_as_insecure() {
+    let sandbox = Sandbox::new();
+    let set = "log_n = 16\nscale_bits = 30\nbase_bits = 50\nlevels = 17\n[bootstrap]\nrange = 8";
+    let plan = "plan all.csv --optimizer nag --params set.toml --out job.toml";
+    assert_says(sandbox.synth("all.csv", 20, 2, 1).write("set.toml", set).lffr(plan).fails(1), &["`range`"]);
+    let planned = sandbox.lffr(&format!("{plan} --allow-insecure"));
+    assert!(planned.err.contains("INSECURE") && !planned.err.contains("128-bit"), "{}", planned.err);
+    lffr::parties::Job::load(sandbox.path("job.toml")).unwrap();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_killed_keygen_leaves_no_hidden_file() {
+    let sandbox = Sandbox::new();
+    sandbox.synth("all.csv", 20, 2, 1).lffr("plan all.csv --out job.toml").stdout();
+    let mut keygen = sandbox.command("keygen job.toml --out keys").stderr(std::process::Stdio::null()).spawn().unwrap();
+    // Once it holds a draft of each file.
+    let folder = sandbox.path("").canonicalize().unwrap().join("keys");
+    let drafts = |id: u32| {
+        let handles = fs::read_dir(format!("/proc/{id}/fd")).into_iter().flatten().flatten();
+        handles.filter(|handle| fs::read_link(handle.path()).is_ok_and(|file| file.starts_with(&folder))).count()
+    };
+    while drafts(keygen.id()) < 3 {
+        assert!(keygen.try_wait().unwrap().is_none(), "it ended before it was seen to write");
+        thread::sleep(Duration::from_micros(200));
+    }
+    keygen.kill().unwrap();
+    keygen.wait().unwrap();
+    assert!(fs::read_dir(folder).unwrap().all(|entry| !entry.unwrap().file_name().to_string_lossy().starts_with('.')));
+}

@@ -48,7 +48,7 @@ mod tests {
                     secure; forecast for 236 rows: 512.0 MiB of memory, about 61 min on 2 threads\n";
         let forecast = Forecast::find(line).unwrap();
         assert_eq!(forecast, Forecast { log_n: 16, log_q: 1466.0, gibibytes: 0.5, seconds: 3660.0 });
-        assert!(forecast.rules_out(Duration::from_secs(1800)) && !forecast.rules_out(Duration::from_secs(2400)));
+        assert!(forecast.rules_out(Duration::from_secs(1800)) && !forecast.rules_out(Duration::from_secs(2500)));
         assert_eq!(Forecast::find(&line[..line.find("1 min").unwrap()]), None);
     }
 }

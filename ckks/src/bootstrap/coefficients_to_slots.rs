@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::fourier::{self, Factor};
 use super::{BootstrapStages, modular_reduction};
-use crate::circuits::EncodedTransform;
+use crate::scheme::linear_transform::{HoistedTransform, Reach};
 use crate::{BootstrapSpec, Ciphertext, Params, Result, SlotArithmetic};
 
-struct Factors(Vec<EncodedTransform>);
+struct Factors(Vec<HoistedTransform>);
 
 pub(super) fn factors(params: &Params, spec: &BootstrapSpec, slots: usize) -> Vec<Factor> {
     let runs = fourier::runs(slots, spec.coefficients_to_slots.len()).rev();
@@ -17,24 +17,31 @@ pub(super) fn factors(params: &Params, spec: &BootstrapSpec, slots: usize) -> Ve
 impl BootstrapStages<'_> {
     /// Real slots that hold each coefficient over q₀, times [`Self::reduction_input_scale`]. There is one ciphertext
     /// for the values' real parts, and a second for their imaginary parts if they are not known to be real.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) unless it is given the result of the stage before.
     pub fn coefficients_to_slots(&self, x: &Ciphertext) -> Result<Vec<Ciphertext>> {
         let (eval, params) = (self.eval, self.eval.params());
-        self.check_input(x, params.top(), "coefficients_to_slots")?;
-        let encoded: Arc<Factors> = eval.cache.get_or_make((self.slots, 0), || {
+        self.check_input(x, params.top(), self.slots, "coefficients_to_slots")?;
+        let encoded: Arc<Factors> = eval.cache.get_or_make((self.slots, self.result.slots), || {
             // The raise added up the repeats, and the sum with the conjugate below doubles.
             let copies = 2.0 * (params.slots() / self.slots) as f64;
             let gain = self.reduction_input_scale() * x.scale() / (params.base_modulus() * copies);
             let factors = factors(params, self.spec, self.slots);
             // Each matrix gets entries of one size, since the smallest would set the precision.
             let entry_size = (gain / self.slots as f64).powf(1.0 / factors.len() as f64);
-            let encode =
-                |factor: &Factor| factor.encode_inverse(eval, entry_size * f64::from(1 << factor.layers.len()));
-            factors.iter().map(encode).collect::<Result<_>>().map(Factors)
+            // The last matrix gives a short vector its zeros back, and the reduction leaves zeros as they are.
+            let is_masked = |index: usize| index + 1 == factors.len() && self.result.slots > self.slots;
+            let encode = |(index, factor): (usize, &Factor)| {
+                let reach = if is_masked(index) { Reach::WritesFirst(self.result.slots) } else { Reach::Repeats };
+                factor.encode_inverse(eval, entry_size * f64::from(1 << factor.layers.len()), reach)
+            };
+            factors.iter().enumerate().map(encode).collect::<Result<_>>().map(Factors)
         })?;
         let half = encoded.0.iter().try_fold(x.clone(), |x, factor| factor.evaluate(eval, &x))?;
         let conjugate = eval.conjugate(&half)?;
         let mut parts = vec![eval.add(&half, &conjugate)?];
-        if !self.is_real {
+        if !self.result.is_real {
             parts.push(eval.mul_i(&eval.sub(&conjugate, &half)?)?);
         }
         Ok(parts)

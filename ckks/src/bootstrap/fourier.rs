@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use crate::circuits::{EncodedTransform, LinearTransform, Steps};
+use crate::scheme::linear_transform::{HoistedTransform, LinearTransform, Reach, Steps};
 use crate::scheme::powers_of_five;
 use crate::{Evaluator, Result};
 
@@ -44,13 +44,13 @@ type Diagonals = BTreeMap<isize, Vec<Complex64>>;
 
 impl Factor {
     /// `factor` times the layers, which go towards the slots' values.
-    pub fn encode_forward(&self, eval: &Evaluator, factor: f64) -> Result<EncodedTransform> {
-        self.encode(eval, self.layers.clone().map(|layer| butterflies(layer, false)), factor)
+    pub fn encode_forward(&self, eval: &Evaluator, factor: f64, reach: Reach) -> Result<HoistedTransform> {
+        self.encode(eval, self.layers.clone().map(|layer| butterflies(layer, false)), factor, reach)
     }
 
     /// `factor` times the inverse of the layers.
-    pub fn encode_inverse(&self, eval: &Evaluator, factor: f64) -> Result<EncodedTransform> {
-        self.encode(eval, self.layers.clone().rev().map(|layer| butterflies(layer, true)), factor)
+    pub fn encode_inverse(&self, eval: &Evaluator, factor: f64, reach: Reach) -> Result<HoistedTransform> {
+        self.encode(eval, self.layers.clone().rev().map(|layer| butterflies(layer, true)), factor, reach)
     }
 
     fn encode(
@@ -58,10 +58,11 @@ impl Factor {
         eval: &Evaluator,
         layers: impl Iterator<Item = Diagonals>,
         factor: f64,
-    ) -> Result<EncodedTransform> {
+        reach: Reach,
+    ) -> Result<HoistedTransform> {
         let identity = Diagonals::from([(0, vec![Complex64::ONE; 1 << self.layers.end])]);
         let product = layers.fold(identity, |before, layer| multiply(&layer, &before, self.slots));
-        LinearTransform::from_diagonals(self.slots, product)?.encode_at(eval, self.height, factor)
+        LinearTransform::from_diagonals(self.slots, product)?.encode_at(eval, self.height, factor, reach)
     }
 }
 

@@ -7,7 +7,9 @@ mod modular_reduction;
 mod modulus_raise;
 mod slots_to_coefficients;
 
-use crate::scheme::{KeySpec, Purpose, Shape};
+pub(crate) use forecast::BootstrapNoise;
+
+use crate::scheme::{KeySpec, Padding, Purpose, Shape};
 use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
 
 /// Slot arithmetic whose values can get their levels back.
@@ -29,6 +31,14 @@ pub trait Bootstrap: SlotArithmetic {
     /// The same values at [`levels_after_bootstrap`](crate::Params::levels_after_bootstrap), from any level.
     ///
     /// No real or imaginary part may exceed `bound` in size. The error is in proportion to `bound`, so keep it tight.
+    ///
+    /// The keys are those of [`KeyPlan::bootstrap`](crate::KeyPlan::bootstrap) for the slots of `x`. Without them, a
+    /// short vector takes the keys for any count that holds its values, which are far smaller and faster. It comes
+    /// back as it went in, with its padding. A dry run asks for the keys of all slots, since real inputs may be longer.
+    ///
+    /// # Errors
+    /// [`Error::NotBootstrappable`]; [`Error::InvalidArgument`] for a bound that the parameters cannot hold; and
+    /// [`Error::MissingKey`]. A value beyond the bound is an error in a dry run only: on ciphertexts nobody can see it.
     fn bootstrap(&self, x: &Self::Value, bound: f64) -> Result<Self::Value>;
 }
 
@@ -53,38 +63,69 @@ impl Bootstrap for Evaluator {
 pub struct BootstrapStages<'a> {
     eval: &'a Evaluator,
     spec: &'a BootstrapSpec,
+    /// The slot count of the two transforms.
     slots: usize,
-    is_real: bool,
+    /// The shapes of the ciphertext before and after.
+    input: Shape,
+    result: Shape,
     /// A value z becomes the coefficient z·q₀/`headroom`.
     headroom: f64,
 }
 
 impl<'a> BootstrapStages<'a> {
     /// The stages for `x`, whose real and imaginary parts are at most `bound` in size.
+    ///
+    /// # Errors
+    /// Those of [`Bootstrap::bootstrap`].
     pub fn new(eval: &'a Evaluator, x: &Ciphertext, bound: f64) -> Result<Self> {
         eval.check(x)?;
-        let (params, Shape { slots, is_real, .. }) = (eval.params(), x.shape);
-        let (spec, ratio) = (params.bootstrap()?, modular_reduction::message_ratio(params, slots)?);
-        // Up to here the first stage's matrices keep their precision, and the last stage's values fit.
-        let limit = (params.max_value() / ratio).min(f64::from(1 << 30));
-        if !(bound > 0.0 && bound <= limit) {
-            return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
-        }
-        let missing = |_| Error::MissingKey { operation: format!("bootstrapping {slots} slot(s)"), level: x.level() };
-        check_keys(eval, slots).map_err(missing)?;
-        // The noise is part of the values, so no bound can be much under it.
-        let noise = 16.0 * params.degree() as f64 / params.scale(0);
-        Ok(Self { eval, spec, slots, is_real, headroom: ratio * bound.max(noise) })
+        let params = eval.params();
+        let (spec, result) = (params.bootstrap()?, result_shape(params, x.shape));
+        let headroom = headroom(params, result.slots, bound)?;
+        // A short vector can do with the fewest slots that hold its values, or any count between.
+        let fewest = result.padding.map_or(result.slots, Padding::end).next_power_of_two();
+        let smaller = (fewest.ilog2()..result.slots.ilog2()).map(|bits| 1 << bits);
+        let slots = std::iter::once(result.slots).chain(smaller).find(|&slots| check_keys(eval, slots).is_ok());
+        let missing = || Error::MissingKey {
+            operation: format!("bootstrapping {} slot(s)", fewest.min(result.slots)),
+            level: x.level(),
+        };
+        Ok(Self { eval, spec, slots: slots.ok_or_else(missing)?, input: x.shape, result, headroom })
     }
 
-    /// An error unless `x` is at the height where `stage` starts.
-    fn check_input(&self, x: &Ciphertext, height: usize, stage: &str) -> Result<()> {
+    /// Whether a ciphertext of `shape` is laid out as the one that these stages were made for.
+    fn fits(&self, shape: Shape) -> bool {
+        shape.slots == self.input.slots && shape.padding == self.input.padding
+    }
+
+    /// An error unless `x` has the height and the slots with which `stage` starts.
+    fn check_input(&self, x: &Ciphertext, height: usize, slots: usize, stage: &str) -> Result<()> {
         self.eval.check(x)?;
-        if x.shape.height != height || x.slots() != self.slots {
+        if x.shape.height != height || x.slots() != slots {
             return Err(Error::InvalidArgument(format!("`{stage}` takes the result of the stage before it")));
         }
         Ok(())
     }
+}
+
+/// The shape of a value after its bootstrap. A cropped vector then repeats, like any other of its slot count.
+pub(crate) fn result_shape(params: &Params, input: Shape) -> Shape {
+    let (height, slots) = (params.height_of(params.spec().levels), input.visible_slots());
+    let padding = input.padding.filter(|padding| padding.count < slots);
+    Shape { height, slots, padding: padding.map(|padding| Padding { cropped: None, ..padding }), ..input }
+}
+
+/// The value that becomes the coefficient q₀, for a result of `slots` slots whose parts are at most `bound` in size.
+pub(crate) fn headroom(params: &Params, slots: usize, bound: f64) -> Result<f64> {
+    /// The noise is part of the values, so no bound counts as less than this many times that of a rescale.
+    const LEAST_BOUND: f64 = 96.0;
+    let ratio = modular_reduction::message_ratio(params, slots)?;
+    // Up to here the first stage's matrices keep their precision, and the last stage's values fit.
+    let limit = (params.max_value() / ratio).min(f64::from(1 << 30));
+    if !(bound > 0.0 && bound <= limit) {
+        return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
+    }
+    Ok(ratio * bound.max(LEAST_BOUND * params.forecast().rescale_noise(0)))
 }
 
 /// Finds a missing key before any work is done.

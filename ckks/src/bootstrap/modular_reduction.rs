@@ -5,9 +5,11 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use num_complex::Complex64;
+
 use super::BootstrapStages;
 use crate::circuits::Chebyshev;
-use crate::scheme::Shape;
+use crate::scheme::{Noise, Shape};
 use crate::{BootstrapSpec, Ciphertext, Error, Params, Result, SlotArithmetic};
 
 /// K + ¼: the most that x − ¼ can be in size.
@@ -26,28 +28,37 @@ pub(super) fn message_ratio(params: &Params, slots: usize) -> Result<f64> {
     /// The noise in x, in units of one rescale's noise. Measured.
     const NOISE_GAIN: f64 = 256.0;
     // Fewer slots repeat, and their noise averages out.
-    let rescale_noise =
-        (params.degree() as f64 * slots as f64 / 18.0).sqrt() / f64::from(params.bootstrap()?.reduction_bits).exp2();
+    let scale = f64::from(params.bootstrap()?.reduction_bits).exp2();
+    let rescale_noise = Noise { log_n: params.log_n(), slots, scale }.division().sqrt();
     Ok((TAU * TAU / (3.0 * NOISE_GAIN * rescale_noise)).cbrt())
 }
 
 impl BootstrapStages<'_> {
     /// Removes the multiples of q₀, which gives the values that went in.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless it is given the result of the stage before.
     pub fn reduce_modulo(&self, parts: &[Ciphertext]) -> Result<Ciphertext> {
         let eval = self.eval;
-        let reduced = match (parts, self.is_real) {
+        let reduced = match (parts, self.result.is_real) {
             ([real], true) => self.sine(real)?,
             ([real, imaginary], false) => eval.add(&self.sine(real)?, &eval.mul_i(&self.sine(imaginary)?)?)?,
             _ => return Err(Error::InvalidArgument("`reduce_modulo` takes all that the stage before gave".to_owned())),
         };
         let reduced = eval.lower(&reduced, eval.params().spec().levels)?;
-        Ok(Ciphertext { shape: Shape { is_real: self.is_real, ..reduced.shape }, ..reduced })
+        let zeros = Ciphertext { shape: Shape::map(self.result, |_| Complex64::ZERO), ..reduced };
+        eval.padded_with(&zeros, self.result.padding.map_or(Complex64::ZERO, |padding| padding.value))
     }
 
     /// `headroom` · sin(2πx)/2π.
     fn sine(&self, x: &Ciphertext) -> Result<Ciphertext> {
         let (eval, spec) = (self.eval, self.spec);
-        self.check_input(x, eval.params().top() - spec.coefficients_to_slots.len(), "reduce_modulo")?;
+        self.check_input(
+            x,
+            eval.params().top() - spec.coefficients_to_slots.len(),
+            self.result.slots,
+            "reduce_modulo",
+        )?;
         // (a·cos θ)² − a²/2 = (a²/2)·cos 2θ. Working back from the last amplitude, no step needs a factor of its own.
         let amplitudes = std::iter::successors(Some(self.headroom / TAU), |amplitude| Some((2.0 * amplitude).sqrt()));
         let mut amplitudes: Vec<f64> = amplitudes.take(spec.double_angles + 1).collect();

@@ -19,8 +19,11 @@ impl BootstrapStages<'_> {
     ///
     /// With n slots, only every (N/2n)-th coefficient matters. Adding up the repeats of the slots multiplies those by
     /// N/2n, and clears the others.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) unless it is given the result of the stage before.
     pub fn raise_modulus(&self, x: &Ciphertext) -> Result<Ciphertext> {
-        self.check_input(x, 0, "raise_modulus")?;
+        self.check_input(x, 0, self.slots, "raise_modulus")?;
         let (eval, context, params) = (self.eval, self.eval.context(), self.eval.params());
 
         let key = eval.keys.find(Purpose::ToSparse, 0)?;
@@ -38,7 +41,8 @@ impl BootstrapStages<'_> {
         });
         let parts = context.divide_pairs(switched.collect(), params.top(), special);
 
-        let raised = x.sibling(parts, Shape { height: params.top(), slots: params.slots(), is_real: false });
+        let raised =
+            x.sibling(parts, Shape { height: params.top(), slots: params.slots(), is_real: false, padding: None });
         let traced =
             trace_steps(params, self.slots).try_fold(raised, |x, step| eval.sum_of_rotations(&x, &[0, step]))?;
         eval.with_slots(&traced, self.slots)

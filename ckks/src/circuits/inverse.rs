@@ -6,6 +6,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::interval::Interval;
 use crate::{Error, KeyPlan, Result, SlotArithmetic};
 
 /// 1/x on a stated range that does not hold zero. Outside that range the result is meaningless.
@@ -22,7 +23,7 @@ use crate::{Error, KeyPlan, Result, SlotArithmetic};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inverse {
-    middle: f64,
+    range: Interval,
     /// The factor that centres each step's denominator on 1.
     rates: Vec<f64>,
     error: f64,
@@ -30,6 +31,9 @@ pub struct Inverse {
 
 impl Inverse {
     /// The shallowest circuit whose relative error on `range` is at most `relative_error`, noise aside.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if the range holds zero or spans over 10¹⁴, or the error is not between 0 and 1.
     pub fn new(range: RangeInclusive<f64>, relative_error: f64) -> Result<Self> {
         let (low, high) = range.into_inner();
         let ratio = (low / high).min(high / low);
@@ -49,7 +53,7 @@ impl Inverse {
             error = error * error * rate / 2.0;
             rates.push(rate);
         }
-        Ok(Self { middle: low / 2.0 + high / 2.0, rates, error })
+        Ok(Self { range: Interval::between(low, high), rates, error })
     }
 
     /// The levels that [`Self::evaluate`] takes.
@@ -67,26 +71,39 @@ impl Inverse {
         if self.rates.len() == 1 { KeyPlan::empty() } else { KeyPlan::new() }
     }
 
-    /// 1/x in each slot.
+    /// 1/x in each slot. If a short vector's padding lies outside the range, as zero does, it comes back as zero.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] without [`Self::depth`] levels, [`Error::MissingKey`] without [`Self::keys`], and
+    /// [`Error::InvalidArgument`] if the range is too large or too small for the parameters.
     pub fn evaluate<A: SlotArithmetic>(&self, eval: &A, x: &A::Value) -> Result<A::Value> {
         eval.require_levels(x, self.depth())?;
+        self.range.evaluate(eval, x, |x| self.iterate(eval, x))
+    }
+
+    /// With m the middle of the range, e starts as 1 − x/m, and y as (1 + e)/m.
+    fn iterate<A: SlotArithmetic>(&self, eval: &A, x: &A::Value) -> Result<A::Value> {
+        let (middle, steps) = (self.range.middle, self.rates.len());
+        let line =
+            |at_middle: f64, slope: f64| self.range.line(eval, x, (at_middle, slope), |x| eval.mul_scalar(x, slope));
+        if steps == 1 {
+            return line(self.rates[0] / middle, -self.rates[0] / middle / middle);
+        }
         // A product with a rate would cost a level. So step k carries sizeₖ · e, with sizes for which a plain square
-        // and a shift give the next one, and y starts with all the constant factors of the later steps.
-        let steps = self.rates.len();
-        let mut sizes = vec![1.0; steps];
+        // and a shift give the next one. Each size is about the root of the next, so a last one of 1/√m makes them
+        // multiply to about 1/m. That way y takes in its small factor last, and is far above the noise until then.
+        let mut sizes = vec![middle.abs().sqrt().recip(); steps];
         for step in (0..steps - 1).rev() {
             sizes[step] = (sizes[step + 1] * self.rates[step]).sqrt();
         }
-        let factor = self.rates.iter().product::<f64>() / sizes[1..].iter().product::<f64>() / self.middle;
-        let line = |at_zero: f64, slope: f64| eval.add_scalar(&eval.mul_scalar(x, slope / self.middle)?, at_zero);
+        let factor = self.rates.iter().product::<f64>() / sizes.iter().product::<f64>() / middle;
 
-        let mut y = line(2.0 * factor, -factor)?;
-        if steps > 1 {
-            let mut error = line(sizes[0], -sizes[0])?;
-            for (rate, &size) in self.rates.iter().zip(&sizes[1..]) {
-                error = eval.add_scalar(&eval.mul(&error, &error)?, size * (1.0 - rate))?;
-                y = eval.mul(&y, &eval.add_scalar(&error, size)?)?;
-            }
+        let mut error = line(0.0, -sizes[0] / middle)?;
+        // y has a level to spare here. Made from e, it has e's own noise and rounding, which then cancel.
+        let mut y = eval.mul_scalar(&eval.add_scalar(&error, sizes[0])?, factor)?;
+        for (rate, &size) in self.rates.iter().zip(&sizes[1..]) {
+            error = eval.add_scalar(&eval.mul(&error, &error)?, size * (1.0 - rate))?;
+            y = eval.mul(&y, &eval.add_scalar(&error, size)?)?;
         }
         Ok(y)
     }

@@ -4,14 +4,16 @@
 //! ciphertexts or in a [`Simulator`](crate::Simulator).
 
 mod chebyshev;
+mod interval;
 mod inverse;
-mod linear_transform;
 mod matrix;
+mod matrix_product;
 mod slot_sum;
 
 pub use chebyshev::Chebyshev;
 pub use inverse::Inverse;
-pub(crate) use linear_transform::Steps;
-pub use linear_transform::{EncodedTransform, LinearTransform};
-pub use matrix::{MatrixProduct, Tiling};
+pub use matrix::Matrix;
+pub use matrix_product::{MatrixProduct, Tiling};
 pub use slot_sum::SlotSum;
+
+pub use crate::scheme::linear_transform::{EncodedTransform, LinearTransform};

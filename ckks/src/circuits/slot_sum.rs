@@ -34,6 +34,9 @@ impl SlotSum {
     }
 
     /// The sums of the slots of `x`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for a count of 0, and [`Error::MissingKey`] without [`Self::keys`].
     pub fn evaluate<A: SlotArithmetic>(&self, eval: &A, x: &A::Value) -> Result<A::Value> {
         if self.count == 0 {
             return Err(Error::InvalidArgument("a sum over no slots is empty; use a count of 1 or more".to_owned()));

@@ -8,8 +8,8 @@ use super::FileError;
 
 /// As in PNG, the odd bytes show when a transfer has treated the file as text.
 const MAGIC: [u8; 8] = *b"\x89CKKS\r\n\x1a";
-/// The newest format, and the one that is written.
-const VERSION: u16 = 1;
+/// The newest format, and the one that is written. Version 2 added the padding of short vectors, and matrices.
+const VERSION: u16 = 2;
 /// The most data in a block. A reader allocates no more than this on a file's word.
 pub(super) const BLOCK_BYTES: usize = 1 << 20;
 

@@ -19,6 +19,7 @@ pub enum Tag {
     SecretKey = 5,
     PublicKey = 6,
     EvaluationKeys = 7,
+    Matrix = 8,
 }
 
 /// Writes a file, item by item. It is whole only after [`finish`](Self::finish).
@@ -29,6 +30,9 @@ pub struct Writer<W> {
 
 impl<W: Write> Writer<W> {
     /// Starts a file. It writes in large pieces, so `output` needs no buffer.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the output fails.
     pub fn new(output: W, header: &Header) -> Result<Self> {
         let mut writer = Self { blocks: BlockWriter::new(output)?, header: header.clone() };
         writer.item(Tag::Header, |sink| header.encode(sink))?;
@@ -36,6 +40,11 @@ impl<W: Write> Writer<W> {
     }
 
     /// Adds a key, plaintext or ciphertext, which must belong to the header's parameters and key.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) or [`Error::KeyMismatch`](crate::Error::KeyMismatch) for
+    /// an item that does not, [`Error::InvalidArgument`](crate::Error::InvalidArgument) for one from the middle of a
+    /// bootstrap, and [`Error::File`](crate::Error::File) if the output fails.
     pub fn write<T: Stored>(&mut self, item: &T) -> Result<()> {
         let (context, key_id) = item.owner();
         self.header.expect_params(context.params())?;
@@ -44,11 +53,17 @@ impl<W: Write> Writer<W> {
     }
 
     /// Adds bytes of the caller's own, such as a description of the items that follow.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the output fails.
     pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         self.item(Tag::Bytes, |sink| sink.bytes(bytes))
     }
 
     /// Ends the file, and gives the output back.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the output fails.
     pub fn finish(mut self) -> Result<W> {
         self.blocks.write(Tag::End as u8, true, &[])?;
         self.blocks.output.flush().map_err(FileError::from)?;
@@ -71,6 +86,9 @@ pub struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     /// Reads the header. It reads in large pieces, so `input` needs no buffer.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the input fails, is damaged, is no container, or has a newer format.
     pub fn new(input: R) -> Result<Self> {
         let mut blocks = BlockReader::new(input)?;
         let header = read_item(&mut blocks, Tag::Header, Header::decode)?;
@@ -88,22 +106,35 @@ impl<R: Read> Reader<R> {
     }
 
     /// Whether all items have been read.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the input fails, or is damaged or cut short.
     pub fn at_end(&mut self) -> Result<bool> {
         Ok(self.blocks.peek()?.tag == Tag::End as u8)
     }
 
     /// The next item, which [`Writer::write`] wrote under the parameters of `context`.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) if the file has other parameters, and
+    /// [`Error::File`](crate::Error::File) if it is damaged or has another type of item next.
     pub fn read<T: Stored>(&mut self, context: &Context) -> Result<T> {
         self.header.expect_params(context.params())?;
         read_item(&mut self.blocks, T::TAG, |source| T::decode(source, context, &self.header))
     }
 
     /// The next item, which [`Writer::write_bytes`] wrote.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the file is damaged, or has another type of item next.
     pub fn read_bytes(&mut self) -> Result<Vec<u8>> {
         read_item(&mut self.blocks, Tag::Bytes, |source| source.rest())
     }
 
     /// Checks the checksums of all items that are left, and that the file then ends. Gives a hash of the whole file.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the file is damaged, cut short, or followed by more.
     pub fn finish(mut self) -> Result<[u8; 32]> {
         while !self.at_end()? {
             self.blocks.read()?;
@@ -116,6 +147,9 @@ impl<R: Read> Reader<R> {
 
 impl<R: Read + Seek> Reader<R> {
     /// Passes over the next item without reading its data.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File) if the file is damaged, or has no more items.
     pub fn skip(&mut self) -> Result<()> {
         if self.at_end()? {
             return Err(malformed("it has too few items"));
@@ -130,12 +164,13 @@ fn read_item<T>(
     tag: Tag,
     decode: impl FnOnce(&mut Source<'_>) -> Result<T>,
 ) -> Result<T> {
+    let version = blocks.version;
     let mut read_block = || match blocks.read()? {
         (head, data) if head.tag == tag as u8 => Ok((data, head.last)),
         (head, _) if head.tag == Tag::End as u8 => Err(malformed("it has too few items")),
         _ => Err(malformed(format!("another item stands where one of type {tag:?} should"))),
     };
-    let mut source = Source::new(&mut read_block);
+    let mut source = Source::new(&mut read_block, version);
     let item = decode(&mut source)?;
     source.finish()?;
     Ok(item)

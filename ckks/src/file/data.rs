@@ -1,4 +1,4 @@
-//! The layout of plaintexts and ciphertexts.
+//! The layout of plaintexts, ciphertexts and matrices.
 
 use std::sync::Arc;
 
@@ -7,22 +7,45 @@ use super::error::malformed;
 use super::stored::Codec;
 use super::stream::{Sink, Source};
 use super::{Header, Stored};
-use crate::scheme::Shape;
-use crate::{Ciphertext, Context, Error, KeyId, Params, Plaintext, Result};
+use crate::circuits::Matrix;
+use crate::scheme::{Padding, Shape};
+use crate::{Ciphertext, Complex64, Context, Error, KeyId, Params, Plaintext, Result};
 
 impl Shape {
     fn encode(self, sink: &mut Sink<'_>, params: &Params) -> Result<()> {
         let Some(level) = self.height.checked_sub(params.floor()) else {
             return Err(Error::InvalidArgument("this is in the middle of a bootstrap; finish that first".to_owned()));
         };
-        [level, self.slots, self.is_real.into()].into_iter().try_for_each(|number| sink.number(number))
+        let numbers = [level, self.slots, self.is_real.into(), self.padding.is_some().into()];
+        numbers.into_iter().try_for_each(|number| sink.number(number))?;
+        self.padding.map_or(Ok(()), |padding| padding.encode(sink))
     }
 
     fn decode(source: &mut Source<'_>, params: &Params) -> Result<Self> {
         let height = params.height_of(source.number("the level", params.levels())?);
         let slots = source.number("the slot count", params.slots())?;
         params.check_slots(slots).map_err(|_| malformed(format!("the slot count {slots} is no power of two")))?;
-        Ok(Self { height, slots, is_real: source.number("the mark of real values", 1)? == 1 })
+        let is_real = source.number("the mark of real values", 1)? == 1;
+        let is_short = source.version > 1 && source.number("the mark of a short vector", 1)? == 1;
+        Ok(Self { height, slots, is_real, padding: is_short.then(|| Padding::decode(source, slots)).transpose()? })
+    }
+}
+
+impl Padding {
+    fn encode(self, sink: &mut Sink<'_>) -> Result<()> {
+        [self.start, self.count, self.cropped.unwrap_or(0)].into_iter().try_for_each(|number| sink.number(number))?;
+        [self.value.re, self.value.im].into_iter().try_for_each(|part| sink.bytes(&part.to_le_bytes()))
+    }
+
+    fn decode(source: &mut Source<'_>, slots: usize) -> Result<Self> {
+        let start = source.number("the first value's slot", slots - 1)?;
+        let count = source.number("the count of values", slots - 1)?;
+        let cropped = Some(source.number("the cropped slot count", slots - 1)?).filter(|&visible| visible > 0);
+        if cropped.is_some_and(|visible| !visible.is_power_of_two() || start + count > visible) {
+            return Err(malformed("a vector is cropped to slots that do not hold it"));
+        }
+        let value = Complex64::new(f64::from_le_bytes(source.array()?), f64::from_le_bytes(source.array()?));
+        Ok(Self { start, count, value, cropped })
     }
 }
 
@@ -67,5 +90,29 @@ impl Codec for Ciphertext {
         let ring = context.ring_at(shape.height);
         let parts = Arc::new([source.poly(&ring)?, source.poly(&ring)?]);
         Ok(Self { context: context.clone(), key_id: header.required_key_id()?, parts, shape })
+    }
+}
+
+impl Stored for Matrix<Ciphertext> {}
+
+impl Codec for Matrix<Ciphertext> {
+    const TAG: Tag = Tag::Matrix;
+    const KIND: &str = "ckks/matrix";
+
+    fn owner(&self) -> (&Context, Option<KeyId>) {
+        self.tiles()[0].owner()
+    }
+
+    fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let ((rows, columns), first) = (self.shape(), &self.tiles()[0]);
+        [rows, columns, self.tiling().height()].into_iter().try_for_each(|number| sink.number(number))?;
+        self.tiles().iter().try_for_each(|tile| tile.check_owner(&first.context, first.key_id).and(tile.encode(sink)))
+    }
+
+    fn decode(source: &mut Source<'_>, context: &Context, header: &Header) -> Result<Self> {
+        let shape = (source.number("the rows", usize::MAX)?, source.number("the columns", usize::MAX)?);
+        let side = source.number("the side of a tile", context.params().slots())?;
+        let tiling = Self::tiling_of(shape, side, context.params()).map_err(|_| malformed("its tiles do not fit"))?;
+        Self::from_fn(tiling, |_| Ciphertext::decode(source, context, header))
     }
 }

@@ -18,6 +18,9 @@ pub struct Header {
 
 impl Header {
     /// A header for a kind of file that the caller names, such as `myapp/rows`, in up to 64 visible ASCII characters.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for any other `kind`.
     pub fn new(kind: &str, params: &Params, key_id: Option<KeyId>) -> Result<Self> {
         if !(1..=KIND_BYTES).contains(&kind.len()) || !kind.bytes().all(|byte| byte.is_ascii_graphic()) {
             let fault = format!("{kind:?} cannot name a kind of file; use 1 to {KIND_BYTES} visible ASCII characters");
@@ -42,6 +45,9 @@ impl Header {
     }
 
     /// An error unless the file is of this kind.
+    ///
+    /// # Errors
+    /// [`FileError::WrongKind`].
     pub fn expect_kind(&self, kind: &str) -> Result<()> {
         if self.kind != kind {
             return Err(FileError::WrongKind { expected: kind.to_owned(), found: self.kind.clone() }.into());
@@ -75,7 +81,8 @@ impl Header {
         let hash: [u8; 32] = source.array()?;
         let key_id = Some(KeyId(source.array()?)).filter(|id| id.0 != [0; 16]);
         let spec = ParamsSpec::from_toml(&source.text("the parameters", PARAMS_BYTES)?);
-        match spec.and_then(Params::new_insecure) {
+        let as_written = |params: Params| if params.hash() == hash { params } else { params.with_format1_digits() };
+        match spec.and_then(Params::new_insecure).map(as_written) {
             Ok(params) if params.hash() == hash => {
                 Self::new(&kind, &params, key_id).map_err(|_| malformed("its kind is not a name"))
             }

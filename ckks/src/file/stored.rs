@@ -26,6 +26,9 @@ pub trait Codec: Sized {
 /// A key, plaintext or ciphertext, which can be a file by itself or an item of a [`Writer`].
 pub trait Stored: Codec {
     /// Writes a file that appears whole or not at all. A secret key's is private, and never replaces another file.
+    ///
+    /// # Errors
+    /// [`Error::File`](crate::Error::File), with [`FileError::Exists`] for a secret key whose path is taken.
     fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, is_secret) = (path.as_ref(), Self::TAG == Tag::SecretKey);
         let mut options = File::options();
@@ -33,23 +36,33 @@ pub trait Stored: Codec {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_secret { 0o600 } else { 0o666 });
         let folder = path.parent().unwrap_or(Path::new(""));
-        let draft = tempfile::Builder::new().make_in(folder, |name| options.open(name)).map_err(FileError::from)?;
+        let draft = tempfile::Builder::new().make_in(folder, |name| options.open(name)).map_err(naming(path))?;
         self.write_to(draft.as_file())?;
-        draft.as_file().sync_all().map_err(FileError::from)?;
+        draft.as_file().sync_all().map_err(naming(path))?;
         let named = if is_secret { draft.persist_noclobber(path) } else { draft.persist(path) };
         match named.map_err(|failure| failure.error) {
-            Ok(_) => Ok(()),
+            Ok(_) => {
+                // The new name is on the disk only once its folder is. Not every system can sync one.
+                File::open(folder.join(".")).and_then(|folder| folder.sync_all()).ok();
+                Ok(())
+            }
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(FileError::Exists.into()),
-            Err(error) => Err(FileError::from(error).into()),
+            Err(error) => Err(naming(path)(error).into()),
         }
     }
 
     /// Reads a file that was saved under the parameters of `context`. [`Header::load`] tells which those are.
+    ///
+    /// # Errors
+    /// Those of [`Self::read_from`], and [`FileError::Io`] with the path if it cannot be opened.
     fn load(path: impl AsRef<Path>, context: &Context) -> Result<Self> {
-        Self::read_from(File::open(path).map_err(FileError::from)?, context)
+        Self::read_from(open(path.as_ref())?, context)
     }
 
     /// Writes the bytes of such a file to a socket, a `Vec<u8>` or anything else.
+    ///
+    /// # Errors
+    /// Those of [`Writer::write`].
     fn write_to(&self, output: impl Write) -> Result<()> {
         let (context, key_id) = self.owner();
         let mut writer = Writer::new(output, &Header::new(Self::KIND, context.params(), key_id)?)?;
@@ -58,6 +71,10 @@ pub trait Stored: Codec {
     }
 
     /// Reads the bytes of such a file, up to the end of `input`.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) if it has other parameters, and
+    /// [`Error::File`](crate::Error::File) if it is damaged or of another kind.
     fn read_from(input: impl Read, context: &Context) -> Result<Self> {
         let mut reader = Reader::new(input)?;
         reader.header().expect_kind(Self::KIND)?;
@@ -68,7 +85,21 @@ pub trait Stored: Codec {
 
 impl Header {
     /// Reads just the header of a file.
+    ///
+    /// # Errors
+    /// Those of [`Reader::new`], and [`FileError::Io`] with the path if it cannot be opened.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Reader::new(File::open(path).map_err(FileError::from)?)?.header().clone())
+        Ok(Reader::new(open(path.as_ref())?)?.header().clone())
     }
+}
+
+fn open(path: &Path) -> Result<File, FileError> {
+    let file = File::open(path).map_err(naming(path))?;
+    // A folder opens like a file, and fails only when it is read.
+    if path.is_dir() { Err(naming(path)(io::ErrorKind::IsADirectory.into())) } else { Ok(file) }
+}
+
+/// Puts `path` into the message of an error, which keeps its kind.
+fn naming(path: &Path) -> impl Fn(io::Error) -> FileError {
+    move |error| io::Error::new(error.kind(), format!("{path:?}: {error}; check the path and its permissions")).into()
 }

@@ -53,14 +53,16 @@ impl<'a> Sink<'a> {
 /// Where an item reads itself from.
 pub struct Source<'a> {
     read_block: ReadBlock<'a>,
+    /// That of the file's format.
+    pub(super) version: u16,
     block: Zeroizing<Vec<u8>>,
     position: usize,
     last: bool,
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn new(read_block: ReadBlock<'a>) -> Self {
-        Self { read_block, block: Zeroizing::default(), position: 0, last: false }
+    pub(super) fn new(read_block: ReadBlock<'a>, version: u16) -> Self {
+        Self { read_block, version, block: Zeroizing::default(), position: 0, last: false }
     }
 
     /// Up to `most` bytes, and none only at the item's end.

@@ -17,6 +17,9 @@ pub struct Ring {
 
 impl Ring {
     /// Builds the NTT tables for N = 2^`log_n`, from 2¹⁰ to 2¹⁷. Each prime must be 1 modulo 2N.
+    ///
+    /// # Errors
+    /// An error that names a degree or a prime that has no NTT here, or a back end that cannot run.
     pub fn new(log_n: u32, primes: &[u64], backend: Backend) -> Result<Self> {
         if !(10..=17).contains(&log_n) || primes.is_empty() {
             return Err(Error::InvalidArgument("a ring needs a log_n from 10 to 17, and a prime".to_owned()));
@@ -44,6 +47,9 @@ impl Ring {
     }
 
     /// The polynomial with these coefficients, lowest first. Missing ones are zero.
+    ///
+    /// # Errors
+    /// [`Error::TooManyValues`] for more than N coefficients.
     pub fn poly(&self, coefficients: &[i64]) -> Result<Poly<Coefficients>> {
         if coefficients.len() > self.degree() {
             return Err(Error::TooManyValues { values: coefficients.len(), slots: self.degree() });
@@ -54,6 +60,9 @@ impl Ring {
     }
 
     /// The polynomial with these limbs: for each prime, N residues below it.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless there are N reduced residues for each prime.
     pub fn poly_from_residues<Form>(&self, limbs: &[Vec<u64>]) -> Result<Poly<Form>> {
         let fits = |(prime, limb): (&Prime, &Vec<u64>)| {
             limb.len() == self.degree() && limb.iter().all(|&residue| residue < prime.value())

@@ -40,11 +40,17 @@ impl<Form> Poly<Form> {
     }
 
     /// The sum of two polynomials of one ring.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] unless both are in one ring.
     pub fn add(&self, other: &Self) -> Result<Self> {
         self.zip(other, |a, b| a.plus(b, false))
     }
 
     /// The difference of two polynomials of one ring.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] unless both are in one ring.
     pub fn sub(&self, other: &Self) -> Result<Self> {
         self.zip(other, |a, b| a.plus(b, true))
     }
@@ -104,11 +110,17 @@ impl Poly<Ntt> {
     }
 
     /// The product of two polynomials of one ring.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] unless both are in one ring.
     pub fn mul(&self, other: &Self) -> Result<Self> {
         self.zip(other, |a, b| Limb::product(None, a, b))
     }
 
     /// a(Xᵍ), for an odd `galois` = g.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for an even `galois`.
     pub fn automorphism(&self, galois: usize) -> Result<Self> {
         if galois.is_multiple_of(2) {
             return Err(Error::InvalidArgument(format!("X → X^{galois} is no automorphism; use an odd power")));
@@ -118,6 +130,9 @@ impl Poly<Ntt> {
     }
 
     /// Basis conversion: the same coefficients, read as the integers nearest to zero, modulo the primes of `ring`.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] for a ring of another degree.
     pub fn convert(&self, ring: &Ring) -> Result<Poly<Coefficients>> {
         if ring.degree() != self.limbs[0].len() {
             return Err(Error::ParamsMismatch);
@@ -126,6 +141,9 @@ impl Poly<Ntt> {
     }
 
     /// Divides each coefficient by the last `count` primes and rounds it. Those primes leave the ring.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for a count of 0, or one that leaves no prime.
     pub fn divide_by_last(self, count: usize) -> Result<Self> {
         let primes = self.limbs.len();
         if !(1..primes).contains(&count) {

@@ -1,6 +1,9 @@
 //! The operations on slots that every circuit is written against.
 
-use super::Params;
+use num_complex::Complex64;
+
+use super::linear_transform::LinearTransform;
+use super::{Params, Plaintext, Shape};
 use crate::{Error, Result};
 
 /// One product in a [sum of products](SlotArithmetic::sum_of_products).
@@ -32,6 +35,27 @@ impl<'a, V> Term<'a, V> {
         };
         std::iter::once(first).chain(second)
     }
+
+    /// What a trace or a dry run calls a sum of `terms`, which may have been open already.
+    pub(crate) fn name_of_sum(was_open: bool, terms: &[Self]) -> &'static str {
+        match (was_open, terms) {
+            (false, [Self::Product(..)]) => "mul",
+            (false, [Self::Scaled(..)]) => "mul_scalar",
+            (false, [Self::Weighted(..)]) => "mul_vector",
+            _ => "sum_of_products",
+        }
+    }
+
+    /// The shape of an `open` sum with `terms` added, before its rescale.
+    pub(crate) fn shape_of_sum(open: Option<Shape>, terms: &[Self], shape_of: fn(&V) -> Shape) -> Result<Shape> {
+        let of_term = |term: &Self| match *term {
+            Self::Product(a, b) => shape_of(a).times(shape_of(b)),
+            Self::Scaled(x, scalar) => Ok(shape_of(x).map(|z| z * scalar)),
+            Self::Weighted(x, vector) => shape_of(x).times(shape_of(x).of_vector(vector.len())?),
+        };
+        let sum = open.map(Ok).into_iter().chain(terms.iter().map(of_term)).reduce(|sum, term| sum?.plus(term?));
+        sum.ok_or_else(|| Error::InvalidArgument("a sum of products has no terms; give it at least one".to_owned()))?
+    }
 }
 
 /// Slot-wise arithmetic on vectors. A circuit that is written against this trait runs on ciphertexts, and also on
@@ -40,7 +64,13 @@ impl<'a, V> Term<'a, V> {
 /// - **Levels.** A product takes one level. Operands may be at any two levels; the result starts from the lower.
 /// - **Slots.** A value has a power-of-two slot count, and repeats with that period. So operands of different counts
 ///   combine, and the result has the larger count.
+/// - **Short vectors.** A value that was given fewer numbers than it has slots remembers how many, and what its other
+///   slots, the *padding*, hold. The circuits and the bootstrap keep the padding out of your way.
 /// - Operands never change.
+///
+/// # Errors
+/// Any operation on ciphertexts gives [`Error::ParamsMismatch`] or [`Error::KeyMismatch`] for an operand under other
+/// keys, and any with two operands may give [`Error::DoesNotRepeat`]. Each method lists the rest.
 ///
 /// ```
 /// use ckks::{Simulator, prelude::*};
@@ -77,75 +107,181 @@ pub trait SlotArithmetic: Sync {
     fn slots(&self, x: &Self::Value) -> usize;
 
     /// `a` + `b`.
+    ///
+    /// # Errors
+    /// Only [those of every operation](SlotArithmetic#errors).
     fn add(&self, a: &Self::Value, b: &Self::Value) -> Result<Self::Value>;
 
     /// `a` − `b`.
+    ///
+    /// x − x is a ciphertext of two zero polynomials, as is x times zero. Anyone can see that it holds zeros, and can
+    /// read what is then added to it in the clear. To hide that, add a fresh encryption of zero.
+    ///
+    /// # Errors
+    /// Only [those of every operation](SlotArithmetic#errors).
     fn sub(&self, a: &Self::Value, b: &Self::Value) -> Result<Self::Value>;
 
     /// Adds a number to every slot.
+    ///
+    /// # Errors
+    /// [`Error::ValueOutOfRange`] for a number that is too large.
     fn add_scalar(&self, x: &Self::Value, scalar: f64) -> Result<Self::Value>;
 
     /// Adds a plain vector, which is padded with zeros to the slots of `x`.
+    ///
+    /// # Errors
+    /// [`Error::TooManyValues`] or [`Error::ValueOutOfRange`] for a vector that does not fit.
     fn add_vector(&self, x: &Self::Value, vector: &[f64]) -> Result<Self::Value>;
 
+    /// Adds a plaintext, which may be complex. The result is at the lower of the two levels, so a plaintext that was
+    /// encoded at a low level takes `x` down with it.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] for a plaintext under other parameters. The default body always fails.
+    fn add_plaintext(&self, _x: &Self::Value, _plaintext: &Plaintext) -> Result<Self::Value> {
+        Err(not_implemented("add_plaintext"))
+    }
+
+    /// Multiplies by a plaintext, which may be complex. The result is one under the lower of the two levels. To
+    /// multiply by one vector often, encode it once at the level of `x`.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] if `x` is at level 0, [`Error::PlaintextAtLevelZero`] if the plaintext is, and
+    /// [`Error::ParamsMismatch`] for a plaintext under other parameters. The default body always fails.
+    fn mul_plaintext(&self, _x: &Self::Value, _plaintext: &Plaintext) -> Result<Self::Value> {
+        Err(not_implemented("mul_plaintext"))
+    }
+
+    /// A plain matrix times `x`: the operation behind [`LinearTransform::evaluate`].
+    ///
+    /// # Errors
+    /// Those of [`LinearTransform::evaluate`]. The default body always fails.
+    fn transform(&self, _x: &Self::Value, _matrix: &LinearTransform) -> Result<Self::Value> {
+        Err(not_implemented("transform"))
+    }
+
+    /// What the padding of a short vector holds. `None` if any slot of `x` may hold a value.
+    fn padding(&self, _x: &Self::Value) -> Option<Complex64> {
+        None
+    }
+
+    /// `x` with `value` in its padding, or `x` itself if it has none. It takes no level and no key.
+    ///
+    /// Use it before a function that the padding would upset, and before a sum over all slots.
+    ///
+    /// # Errors
+    /// [`Error::ValueOutOfRange`] if `value` is too large, and [`Error::Overflow`] if the padding already is.
+    fn fill_padding(&self, x: &Self::Value, _value: f64) -> Result<Self::Value> {
+        Ok(x.clone())
+    }
+
     /// Multiplies by a whole number. It takes no level.
+    ///
+    /// # Errors
+    /// Only [those of every operation](SlotArithmetic#errors).
     fn mul_integer(&self, x: &Self::Value, factor: i64) -> Result<Self::Value>;
 
     /// Adds `terms` to an open sum, or opens one. This way a long sum needs only a few of its operands in memory.
     ///
     /// The sum is at the lowest level of its operands. Terms under the level of an open sum cost it an early finish.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] for an operand at level 0, [`Error::TooManyValues`] or [`Error::ValueOutOfRange`] for a
+    /// plain factor that does not fit, and [`Error::InvalidArgument`] for no terms. An early finish may give those of
+    /// [`Self::finish`].
     fn accumulate(&self, sum: Option<Self::Sum>, terms: &[Term<'_, Self::Value>]) -> Result<Self::Sum>;
 
     /// Closes a sum, one level under its lowest operand.
+    ///
+    /// # Errors
+    /// [`Error::MissingKey`] for a product of two values, without a key for relinearization.
     fn finish(&self, sum: Self::Sum) -> Result<Self::Value>;
 
     /// Rotates `x` to the left by each of `steps`, sharing the work that they have in common (hoisting).
     ///
     /// Steps count modulo the slots of `x`, and a step of zero needs no key.
+    ///
+    /// # Errors
+    /// [`Error::MissingKey`] without a key for each step, and [`Error::DoesNotRepeat`] for a cropped vector.
     fn rotations(&self, x: &Self::Value, steps: &[isize]) -> Result<Vec<Self::Value>>;
 
     /// The complex conjugate of every slot.
+    ///
+    /// # Errors
+    /// [`Error::MissingKey`] without a key for conjugation.
     fn conjugate(&self, x: &Self::Value) -> Result<Self::Value>;
 
     /// The same values at `level`, which must not be above that of `x`. All operations are cheaper at a lower level.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] if it is above.
     fn lower(&self, x: &Self::Value, level: usize) -> Result<Self::Value>;
 
     /// The same value with another slot count. A larger count repeats the slots. A smaller one states that they
     /// already repeat with that period; decryption and bootstrapping then average the repeats.
+    ///
+    /// A short vector whose values fit in `slots` is *cropped* instead: it keeps its values, and hides the rest of its
+    /// padding. It can be decrypted, bootstrapped, transformed, and combined with plain numbers and with vectors that
+    /// were cropped alike. It has no repeats, so it cannot be rotated, and a larger count only shows padding again.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSlots`], or [`Error::DoesNotRepeat`] if a cropped vector would have to repeat.
     fn with_slots(&self, x: &Self::Value, slots: usize) -> Result<Self::Value>;
 
     /// The sum of `terms`, for the price of one product: one level, one relinearization and one rescale.
+    ///
+    /// # Errors
+    /// Those of [`Self::accumulate`] and [`Self::finish`].
     fn sum_of_products(&self, terms: &[Term<'_, Self::Value>]) -> Result<Self::Value> {
         self.finish(self.accumulate(None, terms)?)
     }
 
     /// `a` · `b`.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0, and [`Error::MissingKey`] without a key for relinearization.
     fn mul(&self, a: &Self::Value, b: &Self::Value) -> Result<Self::Value> {
         self.sum_of_products(&[Term::Product(a, b)])
     }
 
-    /// Multiplies every slot by a number.
+    /// Multiplies every slot by a number, which is first rounded to a multiple of 1/scale. So a tiny number keeps few
+    /// digits: split it into two factors, at a level each.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0, and [`Error::ValueOutOfRange`] for a number that is too large.
     fn mul_scalar(&self, x: &Self::Value, scalar: f64) -> Result<Self::Value> {
         self.sum_of_products(&[Term::Scaled(x, scalar)])
     }
 
     /// Multiplies by a plain vector, which is padded with zeros to the slots of `x`.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0, and those of [`Self::add_vector`].
     fn mul_vector(&self, x: &Self::Value, vector: &[f64]) -> Result<Self::Value> {
         self.sum_of_products(&[Term::Weighted(x, vector)])
     }
 
     /// −`x`.
+    ///
+    /// # Errors
+    /// Only [those of every operation](SlotArithmetic#errors).
     fn neg(&self, x: &Self::Value) -> Result<Self::Value> {
         self.mul_integer(x, -1)
     }
 
     /// Rotates to the left: slot i of the result is slot i + `step` of `x`.
+    ///
+    /// # Errors
+    /// Those of [`Self::rotations`].
     fn rotate(&self, x: &Self::Value, step: isize) -> Result<Self::Value> {
         Ok(self.rotations(x, &[step])?.remove(0))
     }
 
     /// The sum of `x` rotated by each of `steps`, where a step of zero is `x` itself. On ciphertexts, each step after
     /// the first costs about a fifth of a rotation.
+    ///
+    /// # Errors
+    /// Those of [`Self::rotations`].
     fn sum_of_rotations(&self, x: &Self::Value, steps: &[isize]) -> Result<Self::Value> {
         let mut rotations = self.rotations(x, steps)?.into_iter();
         let Some(first) = rotations.next() else { return self.mul_integer(x, 0) };
@@ -158,7 +294,7 @@ pub trait SlotArithmetic: Sync {
     /// The default body always fails, since no other operation can stand in for this one. Every implementation in
     /// this crate has its own.
     fn mul_i(&self, _x: &Self::Value) -> Result<Self::Value> {
-        Err(Error::InvalidArgument("this arithmetic cannot multiply by i; implement `mul_i` for it".to_owned()))
+        Err(not_implemented("mul_i"))
     }
 
     /// x + x̄: twice the real part of every slot. The result is known to be real, which makes its bootstrap cheaper.
@@ -181,8 +317,16 @@ pub trait SlotArithmetic: Sync {
     }
 
     /// An error unless `x` has `needed` levels. A circuit calls it first, to fail before any work.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`].
     fn require_levels(&self, x: &Self::Value, needed: usize) -> Result<()> {
         let left = self.level(x);
         if left < needed { Err(Error::OutOfLevels { needed, left }) } else { Ok(()) }
     }
+}
+
+/// For an implementation outside this crate that lacks an operation for which no other can stand in.
+fn not_implemented(method: &str) -> Error {
+    Error::InvalidArgument(format!("this arithmetic has no `{method}`; implement that method for it"))
 }

@@ -24,7 +24,7 @@ impl Ciphertext {
 
     /// The values that it holds.
     pub fn slots(&self) -> usize {
-        self.shape.slots
+        self.shape.visible_slots()
     }
 
     /// The exact factor between the values and the polynomial. It follows from the level.

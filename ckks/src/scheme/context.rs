@@ -1,7 +1,6 @@
 //! Parameters together with the tables that computing under them needs.
 
 use std::any::Any;
-use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
 
@@ -24,11 +23,17 @@ struct Tables {
 
 impl Context {
     /// Builds the tables for the back end that [`Backend::detect`] picks.
+    ///
+    /// # Errors
+    /// Those of [`Backend::detect`].
     pub fn new(params: Params) -> Result<Self> {
         Self::with_backend(params, Backend::detect()?)
     }
 
     /// Builds the tables for one back end.
+    ///
+    /// # Errors
+    /// [`Error::Backend`] if it cannot run on this CPU.
     pub fn with_backend(params: Params, backend: Backend) -> Result<Self> {
         let q_primes = params.primes_at(params.top());
         let mut q = Ring::new(params.log_n(), &[q_primes, params.special_primes()].concat(), backend)?.primes;
@@ -76,8 +81,7 @@ impl Context {
 
     /// The table of type `T` for `key`.
     pub(crate) fn cached<T: Any + Send + Sync>(&self, key: usize, make: impl FnOnce() -> T) -> Arc<T> {
-        let Ok(table) = self.0.cache.get_or_make::<T, Infallible>((key, 0), || Ok(make()));
-        table
+        self.0.cache.get((key, 0), make)
     }
 
     pub(crate) fn automorphism(&self, galois: usize) -> Arc<Automorphism> {

@@ -8,10 +8,12 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use rustfft::{Fft, FftPlannerScalar};
 use zeroize::Zeroize;
 
-pub(super) struct Embedding {
+pub(crate) struct Embedding {
     /// ζᵏ.
     twists: Vec<Complex64>,
     /// For each slot, its t.
@@ -38,13 +40,23 @@ impl Embedding {
     }
 
     /// The coefficients, times `scale`, of the polynomial whose first slots are `values`, and whose others are zero.
+    /// They are ready to be rounded.
     pub fn coefficients(&self, values: &[Complex64], scale: f64) -> Vec<f64> {
         let slots = self.places.len();
         let mut folded = vec![Complex64::ZERO; slots];
         self.places.iter().zip(values).for_each(|(&place, &value)| folded[place] = value);
         self.to_coefficients.process(&mut folded);
         folded.iter_mut().zip(&self.twists).for_each(|(w, twist)| *w *= twist.conj() * (scale / slots as f64));
-        folded.iter().map(|w| w.re).chain(folded.iter().map(|w| w.im)).collect()
+        let mut coefficients: Vec<f64> = folded.iter().map(|w| w.re).chain(folded.iter().map(|w| w.im)).collect();
+        if values.iter().all(|value| value.im == 0.0) {
+            dither(&mut coefficients);
+        }
+        coefficients
+    }
+
+    /// What encoding at `scale` makes of `values`.
+    pub fn rounded(&self, values: &[Complex64], scale: f64) -> Vec<Complex64> {
+        self.values(&self.coefficients(values, scale).into_iter().map(f64::round).collect::<Vec<_>>(), scale)
     }
 
     /// The slots of the polynomial with these coefficients, over `scale`.
@@ -60,8 +72,24 @@ impl Embedding {
     }
 }
 
+/// Makes the error of rounding the coefficients of real values as imaginary as it is real.
+///
+/// Real values have m₂ₙ₋ₖ = −mₖ. Rounded alike, the two would have opposite errors, which are real in the slots: there
+/// a measured decryption cannot see them. Moving both by a tenth makes one pair in five round apart. That takes half
+/// of the error's variance out of the real parts, and puts about as much into the imaginary ones.
+fn dither(coefficients: &mut [f64]) {
+    const SHIFT: f64 = 0.1;
+    // The signs are fixed and no secret. They only have to follow no pattern, or the errors would pile up in one slot.
+    let mut signs = ChaCha8Rng::seed_from_u64(0);
+    for k in 1..coefficients.len() / 2 {
+        let shift = if signs.random() { SHIFT } else { -SHIFT };
+        coefficients[k] += shift;
+        coefficients[coefficients.len() - k] += shift;
+    }
+}
+
 /// Wipes decrypted values. Their low bits are noise, from which the secret key follows.
-fn wipe(mut values: Vec<Complex64>) {
+pub(super) fn wipe(mut values: Vec<Complex64>) {
     values.iter_mut().for_each(|Complex64 { re, im }| [re, im].into_iter().for_each(Zeroize::zeroize));
 }
 
@@ -70,4 +98,10 @@ pub(super) fn real_parts(values: Vec<Complex64>) -> Vec<f64> {
     let real = values.iter().map(|value| value.re).collect();
     wipe(values);
     real
+}
+
+/// The mean of the repeats of `period` slots, which is what decoding gives for that slot count.
+pub(crate) fn mean_of_repeats(slots: &[Complex64], period: usize) -> Vec<Complex64> {
+    let repeats = (slots.len() / period) as f64;
+    (0..period).map(|slot| slots[slot..].iter().step_by(period).sum::<Complex64>() / repeats).collect()
 }

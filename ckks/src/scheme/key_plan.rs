@@ -75,7 +75,7 @@ impl KeyPlan {
         self
     }
 
-    /// Adds bootstrapping of ciphertexts that have `slots` slots.
+    /// Adds bootstrapping of ciphertexts that have `slots` slots, and of short vectors with up to that many values.
     #[must_use]
     pub fn bootstrap(mut self, slots: usize) -> Self {
         self.bootstraps.insert(slots);

@@ -5,8 +5,8 @@ use std::fmt;
 use num_complex::Complex64;
 use zeroize::{Zeroize, Zeroizing};
 
-use super::embedding::{Embedding, real_parts};
-use super::{Context, Params};
+use super::embedding::{Embedding, real_parts, wipe};
+use super::{Context, Params, Shape};
 use crate::ring::{Poly, Ring};
 use crate::simd::{MAX_WIDTH, SHORTEST_NTT};
 use crate::{Error, Result};
@@ -37,26 +37,6 @@ impl Encoding {
     }
 }
 
-/// What a plaintext or a ciphertext says about the values in it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
-    pub height: usize,
-    pub slots: usize,
-    /// Whether the values are known to be real. Bootstrapping has half the work then.
-    pub is_real: bool,
-}
-
-impl Shape {
-    /// The shape of a result with these two operands.
-    pub fn meet(self, other: Self) -> Self {
-        Self {
-            height: self.height.min(other.height),
-            slots: self.slots.max(other.slots),
-            is_real: self.is_real && other.is_real,
-        }
-    }
-}
-
 /// Values as a polynomial: times the scale, rounded, and not encrypted. It is wiped when dropped.
 ///
 /// ```
@@ -77,6 +57,10 @@ pub struct Plaintext {
 
 impl Plaintext {
     /// Encodes real values, padded with zeros.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSlots`] or [`Error::OutOfLevels`] for an encoding that the parameters do not have, and
+    /// [`Error::TooManyValues`] or [`Error::ValueOutOfRange`] for values that do not fit.
     pub fn encode(context: &Context, values: &[f64], encoding: Encoding) -> Result<Self> {
         let mut plaintext = Self::encode_complex(context, &to_complex(values), encoding)?;
         plaintext.shape.is_real = true;
@@ -84,6 +68,9 @@ impl Plaintext {
     }
 
     /// Encodes complex values, padded with zeros.
+    ///
+    /// # Errors
+    /// Those of [`Self::encode`].
     pub fn encode_complex(context: &Context, values: &[Complex64], encoding: Encoding) -> Result<Self> {
         let params = context.params();
         let (slots, level) = (encoding.slots.unwrap_or(params.slots()), encoding.level.unwrap_or(params.levels()));
@@ -93,17 +80,23 @@ impl Plaintext {
         check_values(params, values, slots)?;
         let height = params.height_of(level);
         let poly = context.encode(&context.ring_at(height), values, slots, params.scale_at(height));
-        Ok(Self { context: context.clone(), poly, shape: Shape { height, slots, is_real: false } })
+        Ok(Self { context: context.clone(), poly, shape: Shape::fresh(height, slots, false, values.len()) })
     }
 
     /// The real parts of the slots.
+    ///
+    /// # Errors
+    /// [`Error::Overflow`] for the decryption of values that outgrew the modulus.
     pub fn decode(&self) -> Result<Vec<f64>> {
         self.decode_complex().map(real_parts)
     }
 
     /// The slots.
+    ///
+    /// # Errors
+    /// Those of [`Self::decode`].
     pub fn decode_complex(&self) -> Result<Vec<Complex64>> {
-        let lowest = &self.poly.limbs[..self.context.decoding_ring(self.shape.height).primes.len()];
+        let lowest = &self.poly.limbs[..self.context.params().decoded_primes(self.shape.height).len()];
         self.context.decode(Poly::new(lowest.to_vec()), self.shape)
     }
 
@@ -119,12 +112,32 @@ impl Plaintext {
 
     /// The values that it holds.
     pub fn slots(&self) -> usize {
-        self.shape.slots
+        self.shape.visible_slots()
     }
 
     /// What the values were multiplied by.
     pub fn scale(&self) -> f64 {
         self.context.params().scale_at(self.shape.height)
+    }
+
+    /// One period of the slots, with those that a cropped vector hides.
+    pub(crate) fn period(&self) -> Result<Vec<Complex64>> {
+        let lowest = &self.poly.limbs[..self.context.params().decoded_primes(self.shape.height).len()];
+        self.context.decode(Poly::new(lowest.to_vec()), Shape { padding: None, ..self.shape })
+    }
+
+    /// Its shape as an operand beside a value of shape `other`, in an operation that takes `levels`.
+    pub(crate) fn shape_beside(&self, other: Shape, params: &Params, levels: usize) -> Result<Shape> {
+        let level = params.level_of(other.height);
+        if self.context.params() != params {
+            Err(Error::ParamsMismatch)
+        } else if level < levels {
+            Err(Error::OutOfLevels { needed: levels, left: level })
+        } else if self.level() < levels {
+            Err(Error::PlaintextAtLevelZero { level })
+        } else {
+            Ok(other.of_plain(self.shape))
+        }
     }
 }
 
@@ -142,6 +155,17 @@ impl fmt::Debug for Plaintext {
 
 pub(crate) fn to_complex(values: &[f64]) -> Vec<Complex64> {
     values.iter().map(|&value| value.into()).collect()
+}
+
+/// One period of a plain vector for `slots` slots, and the period's length.
+///
+/// A vector that repeats is the same polynomial as its period alone, which is far cheaper to encode.
+pub(crate) fn shortest_period(mut vector: &[f64], mut slots: usize) -> (&[f64], usize) {
+    while vector.len() == slots && slots > 1 && vector[..slots / 2] == vector[slots / 2..] {
+        slots /= 2;
+        vector = &vector[..slots];
+    }
+    (vector, slots)
 }
 
 /// An error unless `values` fit in `slots` slots, and each one fits in the modulus.
@@ -185,13 +209,10 @@ impl Context {
         ring.reduce_floats(&spread).into_ntt()
     }
 
-    /// The lowest primes at `height`: enough of them for any value that was allowed in, and for its square.
+    /// The ring of the primes that decryption reads at `height`.
     pub(crate) fn decoding_ring(&self, height: usize) -> Ring {
-        let (params, mut ring) = (self.params(), self.ring_at(height));
-        let needed = 2.0 * params.max_value().log2() + params.scale_at(height).log2() + 32.0;
-        let primes = params.primes_at(height);
-        let enough = (1..primes.len()).find(|&count| super::log2_product(&primes[..count]) >= needed);
-        ring.primes.truncate(enough.unwrap_or(primes.len()));
+        let mut ring = self.ring_at(height);
+        ring.primes.truncate(self.params().decoded_primes(height).len());
         ring
     }
 
@@ -207,6 +228,11 @@ impl Context {
         if all.iter().map(|coefficient| (coefficient / modulus).powi(2)).sum::<f64>() > 0.25 {
             return Err(Error::Overflow);
         }
-        Ok(self.cached(shape.slots, || Embedding::new(shape.slots)).values(&coefficients, scale))
+        let mut values = self.cached(shape.slots, || Embedding::new(shape.slots)).values(&coefficients, scale);
+        if let Some(visible) = shape.cropped() {
+            let kept = values[..visible].to_vec();
+            wipe(std::mem::replace(&mut values, kept));
+        }
+        Ok(values)
     }
 }

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 pub struct SecureRng(Box<ChaCha20Rng>);
 
 /// A fresh generator for keys and encryption. Any other [`rand::CryptoRng`] will do as well.
+///
+/// # Errors
+/// [`Error::Randomness`] if the operating system gives none.
 pub fn secure_rng() -> Result<SecureRng> {
     let mut seed = Zeroizing::new([0; 32]);
     SysRng.try_fill_bytes(&mut *seed).map_err(|error| Error::Randomness(error.to_string()))?;

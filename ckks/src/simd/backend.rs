@@ -31,6 +31,9 @@ impl Backend {
     }
 
     /// The back end that the variable `CKKS_BACKEND` names, or else the fastest.
+    ///
+    /// # Errors
+    /// [`Error::Backend`] if that variable names one that cannot run.
     pub fn detect() -> Result<Self> {
         match std::env::var_os("CKKS_BACKEND").filter(|name| !name.is_empty()) {
             Some(name) => name.to_string_lossy().parse(),

@@ -4,82 +4,74 @@ use std::borrow::Cow;
 
 use num_complex::Complex64;
 
-use super::noise::{self, seed};
-use super::{Mode, Operation, Simulated, SimulatedSum, Simulator, check_sizes, padded};
-use crate::{Bootstrap, Error, Params, Result, SlotArithmetic, Term};
-
-/// Noise may carry a value this far past a bootstrap's bound, and no harm comes of it.
-pub(crate) const BOUND_TOLERANCE: f64 = 1.01;
+use super::runs::seed;
+use super::{Operation, Simulated, SimulatedSum, Simulator};
+use crate::circuits::LinearTransform;
+use crate::scheme::{Shape, check_sizes};
+use crate::{Params, Plaintext, Result, SlotArithmetic, Term};
 
 impl Simulator {
-    /// `x` at `level`, which is no higher than its own.
-    fn aligned<'a>(&self, x: &'a Simulated, level: usize) -> Cow<'a, Simulated> {
-        if x.level == level {
+    /// `x` at `height`, which is no higher than its own.
+    pub(super) fn aligned<'a>(&self, x: &'a Simulated, height: usize) -> Cow<'a, Simulated> {
+        if x.shape.height == height {
             return Cow::Borrowed(x);
         }
-        self.count(Operation::Rescale, level + 1);
-        Cow::Owned(self.rounded(self.value(level, x.slots, seed((x.seed, "lower")), |slot| x.at(slot))))
+        self.count(Operation::Rescale, self.params.level_of(height) + 1);
+        Cow::Owned(self.lowered(x, height))
     }
 
-    fn combine(&self, a: &Simulated, b: &Simulated, sign: i8) -> Simulated {
-        let level = a.level.min(b.level);
-        let (a, b) = (self.aligned(a, level), self.aligned(b, level));
-        self.count(Operation::Add, level);
-        let sum = |slot| a.at(slot) + b.at(slot) * f64::from(sign);
-        self.value(level, a.slots.max(b.slots), seed((a.seed, b.seed, sign)), sum)
+    /// The same for a lower height, with no work counted. The factor that matches the scales is a whole number.
+    pub(super) fn lowered(&self, x: &Simulated, height: usize) -> Simulated {
+        let (_, factor) = self.params.lowering(x.shape.height, height);
+        let ratio = factor.round() / factor;
+        let shape = Shape { height, ..x.shape };
+        self.rescaled(self.mapped(x, shape, seed((x.seed, "lower")), |run, z| z * run.constant(1.0, ratio)))
     }
 
-    /// The work and the keys of hoisted rotations, up to their division by P.
-    fn count_rotations(&self, x: &Simulated, steps: &[isize]) {
-        let moving: Vec<isize> = steps.iter().copied().filter(|&step| x.offset(step) != 0).collect();
-        if !moving.is_empty() {
-            self.count(Operation::Decompose, x.level);
+    /// `a` + `sign` · `b`.
+    fn combine(&self, name: &'static str, a: &Simulated, b: &Simulated, sign: f64) -> Result<Simulated> {
+        let (shape, failures) = (a.shape.plus(b.shape.map(|z| sign * z))?, [a.failure, b.failure]);
+        let (a, b) = (self.aligned(a, shape.height), self.aligned(b, shape.height));
+        self.count(Operation::Add, self.level(&a));
+        Ok(self.step(name, &failures, self.zipped([&a, &b], shape, seed((a.seed, b.seed, name)), |a, b| a + b * sign)))
+    }
+
+    /// A step that does one thing to every slot, exactly, and takes no level.
+    fn slotwise(&self, name: &'static str, x: &Simulated, shape: Shape, factor: Complex64) -> Simulated {
+        let history = seed((x.seed, name, factor.re.to_bits()));
+        self.step(name, &[x.failure], self.mapped(x, shape.map(|z| z * factor), history, |_, z| z * factor))
+    }
+
+    /// The work and the keys of hoisted rotations, up to their division by P. It gives the count of those that move.
+    pub(super) fn count_rotations(&self, x: Shape, steps: &[isize]) -> usize {
+        let moving: Vec<isize> = steps.iter().copied().filter(|&step| x.is_moved_by(step)).collect();
+        let (level, count) = (self.params.level_of(x.height), moving.len());
+        if count > 0 {
+            self.count(Operation::Decompose, level);
         }
-        moving.iter().for_each(|_| self.count(Operation::Rotate, x.level));
-        self.need(|keys| keys.rotations_at(x.level, moving));
+        (0..count).for_each(|_| self.count(Operation::Rotate, level));
+        self.need(|keys| keys.rotations_at(level, moving));
+        count
     }
 
-    /// `scalar` as a ciphertext at `level` would take it.
-    fn quantized(&self, scalar: f64, level: usize) -> Result<f64> {
-        self.check_vector(&[scalar], 1)?;
-        let scale = self.params.scale(level);
-        Ok(if matches!(self.mode, Mode::Noisy(_)) { (scalar * scale).round() / scale } else { scalar })
-    }
-
-    /// `vector` as a plaintext for `x` at `level`.
-    fn encoded(&self, vector: &[f64], x: &Simulated, level: usize) -> Result<Simulated> {
-        // Planning a large job would spend most of its time on reading the vectors.
-        if self.mode != Mode::Shapes || vector.len() > x.slots {
-            self.check_vector(vector, x.slots)?;
-        }
-        self.count(Operation::PlainVector, level);
-        let plain = self.value(0, x.slots, seed((x.seed, "plain")), |slot| padded(vector, slot));
-        Ok(self.perturbed(plain, noise::encoding(&self.params, level, x.slots)))
-    }
-
-    /// One term at `level`, before the rescale.
-    fn product(&self, term: Term<'_, Simulated>, level: usize) -> Result<Simulated> {
-        let times = |a: &Simulated, b: &Simulated| {
-            self.value(level, a.slots.max(b.slots), seed((a.seed, b.seed)), |slot| a.at(slot) * b.at(slot))
-        };
-        Ok(match term {
-            Term::Product(a, b) => {
-                self.count(Operation::Tensor, level);
-                times(&self.aligned(a, level), &self.aligned(b, level))
+    /// The sum of `x` rotated by each of `steps`, with no noise.
+    fn rotated(&self, x: &Simulated, shape: Shape, steps: &[isize]) -> Simulated {
+        self.value(shape, seed((x.seed, "rotate", steps)), |run| {
+            let mut sums = vec![Complex64::ZERO; x.length()];
+            for &step in steps {
+                sums.iter_mut().zip(x.rotated(run, step, shape.visible_slots())).for_each(|(sum, z)| *sum += z);
             }
-            Term::Scaled(x, scalar) => {
-                let scalar = self.quantized(scalar, level)?;
-                self.count(Operation::ScalarProduct, level);
-                self.value(level, x.slots, seed((x.seed, scalar.to_bits())), |slot| x.at(slot) * scalar)
-            }
-            Term::Weighted(x, vector) => times(x, &self.encoded(vector, x, level)?),
+            sums
         })
     }
 
-    fn extended(&self, sum: Option<Simulated>, term: Simulated) -> Simulated {
-        let Some(sum) = sum else { return term };
-        let slots = sum.slots.max(term.slots);
-        self.value(term.level, slots, seed((sum.seed, term.seed)), |slot| sum.at(slot) + term.at(slot))
+    /// The work, the key and the noise of a conjugation, in which `operation` gives each slot.
+    fn conjugated(&self, x: &Simulated, shape: Shape, operation: fn(Complex64) -> Complex64) -> Simulated {
+        for operation in [Operation::Decompose, Operation::Rotate, Operation::ModDown] {
+            self.count(operation, self.level(x));
+        }
+        self.need(|keys| keys.conjugation_at(self.level(x)));
+        self.switched(self.mapped(x, shape.map(operation), seed((x.seed, "conjugate")), |_, z| operation(z)))
     }
 }
 
@@ -92,111 +84,114 @@ impl SlotArithmetic for Simulator {
     }
 
     fn level(&self, x: &Simulated) -> usize {
-        x.level
+        self.params.level_of(x.shape.height)
     }
 
     fn slots(&self, x: &Simulated) -> usize {
-        x.slots
+        x.shape.visible_slots()
     }
 
     fn add(&self, a: &Simulated, b: &Simulated) -> Result<Simulated> {
-        Ok(self.combine(a, b, 1))
+        self.combine("add", a, b, 1.0)
     }
 
     fn sub(&self, a: &Simulated, b: &Simulated) -> Result<Simulated> {
-        Ok(self.combine(a, b, -1))
+        self.combine("sub", a, b, -1.0)
     }
 
     fn add_scalar(&self, x: &Simulated, scalar: f64) -> Result<Simulated> {
-        let scalar = self.quantized(scalar, x.level)?;
-        self.count(Operation::Add, x.level);
-        Ok(self.value(x.level, x.slots, seed((x.seed, "plus", scalar.to_bits())), |slot| x.at(slot) + scalar))
+        check_sizes(&self.params, [scalar.into()])?;
+        self.count(Operation::Add, self.level(x));
+        let scale = self.params.scale_at(x.shape.height);
+        let (rounded, history) = ((scalar * scale).round() / scale, seed((x.seed, "plus", scalar.to_bits())));
+        let sum = self.mapped(x, x.shape.map(|z| z + scalar), history, |run, z| z + run.constant(scalar, rounded));
+        Ok(self.step("add_scalar", &[x.failure], sum))
     }
 
     fn add_vector(&self, x: &Simulated, vector: &[f64]) -> Result<Simulated> {
-        let plain = self.encoded(vector, x, x.level)?;
-        Ok(self.value(x.level, x.slots, plain.seed, |slot| x.at(slot) + plain.at(slot)))
+        let shape = x.shape.plus(x.shape.of_vector(vector.len())?)?;
+        Ok(self.step("add_vector", &[x.failure], self.plus_plain(x, &self.read_vector(vector, x.shape)?, shape)))
+    }
+
+    fn add_plaintext(&self, x: &Simulated, plaintext: &Plaintext) -> Result<Simulated> {
+        self.with_plaintext_added(x, plaintext)
+    }
+
+    fn mul_plaintext(&self, x: &Simulated, plaintext: &Plaintext) -> Result<Simulated> {
+        self.times_plaintext(x, plaintext)
+    }
+
+    fn transform(&self, x: &Simulated, matrix: &LinearTransform) -> Result<Simulated> {
+        self.transformed(x, matrix)
+    }
+
+    fn padding(&self, x: &Simulated) -> Option<Complex64> {
+        x.shape.padding.map(|padding| padding.value)
+    }
+
+    fn fill_padding(&self, x: &Simulated, value: f64) -> Result<Simulated> {
+        check_sizes(&self.params, [value.into()])?;
+        Ok(self.step("fill_padding", &[x.failure], self.padded_with(x, value.into())?))
     }
 
     fn mul_integer(&self, x: &Simulated, factor: i64) -> Result<Simulated> {
-        self.count(Operation::Add, x.level);
-        Ok(self.value(x.level, x.slots, seed((x.seed, "times", factor)), |slot| x.at(slot) * factor as f64))
+        self.count(Operation::Add, self.level(x));
+        Ok(self.slotwise("mul_integer", x, x.shape, (factor as f64).into()))
     }
 
     fn accumulate(&self, sum: Option<SimulatedSum>, terms: &[Term<'_, Simulated>]) -> Result<SimulatedSum> {
-        let levels = terms.iter().flat_map(Term::operands).chain(sum.as_ref().map(|sum| &sum.total)).map(|x| x.level);
-        let no_terms = || Error::InvalidArgument("a sum of products has no terms; give it at least one".to_owned());
-        let level = levels.min().ok_or_else(no_terms)?;
-        if level == 0 {
-            return Err(Error::OutOfLevels { needed: 1, left: 0 });
-        }
-        let (mut total, mut quadratic) = match sum {
-            Some(sum) if sum.total.level > level => (Some(self.finish(sum)?), None),
-            Some(sum) => (Some(sum.total), sum.quadratic),
-            None => (None, None),
-        };
-        for &term in terms {
-            if matches!(term, Term::Product(..)) {
-                quadratic.get_or_insert_with(|| self.lease(1, level));
-            }
-            total = Some(self.extended(total, self.product(term, level)?));
-        }
-        Ok(SimulatedSum { total: total.ok_or_else(no_terms)?, quadratic })
+        self.add_terms(sum, terms)
     }
 
-    fn finish(&self, SimulatedSum { total, quadratic }: SimulatedSum) -> Result<Simulated> {
-        if quadratic.is_some() {
-            self.count(Operation::Relinearize, total.level);
-            self.need(|keys| keys.relinearization_at(total.level));
-        }
-        Ok(self.aligned(&total, total.level - 1).into_owned())
+    fn finish(&self, sum: SimulatedSum) -> Result<Simulated> {
+        Ok(self.closed(sum))
     }
 
     fn rotations(&self, x: &Simulated, steps: &[isize]) -> Result<Vec<Simulated>> {
-        self.count_rotations(x, steps);
-        let rotated = |&step: &isize| match x.offset(step) {
-            0 => x.clone(),
-            offset => {
-                self.count(Operation::ModDown, x.level);
-                let seed = seed((x.seed, "rotate", offset));
-                self.rounded(self.value(x.level, x.slots, seed, |slot| x.at(slot + offset)))
+        let shapes = steps.iter().map(|&step| x.shape.rotated(step)).collect::<Result<Vec<_>>>()?;
+        self.count_rotations(x.shape, steps);
+        let rotated = |(&step, shape): (&isize, Shape)| {
+            if !x.shape.is_moved_by(step) {
+                return x.clone();
             }
+            self.count(Operation::ModDown, self.level(x));
+            self.step("rotate", &[x.failure], self.switched(self.rotated(x, shape, &[step])))
         };
-        Ok(steps.iter().map(rotated).collect())
+        Ok(steps.iter().zip(shapes).map(rotated).collect())
     }
 
     fn sum_of_rotations(&self, x: &Simulated, steps: &[isize]) -> Result<Simulated> {
-        self.count_rotations(x, steps);
-        (0..steps.len().abs_diff(1)).for_each(|_| self.count(Operation::Add, x.level));
-        let offsets: Vec<usize> = steps.iter().map(|&step| x.offset(step)).collect();
-        let total = |slot| offsets.iter().map(|offset| x.at(slot + offset)).sum();
-        let sum = self.value(x.level, x.slots, seed((x.seed, "sum", &offsets)), total);
-        if offsets.iter().all(|&offset| offset == 0) {
-            return Ok(sum);
+        let mut sum = self.rotated(x, x.shape.sum_of_rotations(steps)?, steps);
+        (0..steps.len().abs_diff(1)).for_each(|_| self.count(Operation::Add, self.level(x)));
+        if self.count_rotations(x.shape, steps) > 0 {
+            self.count(Operation::ModDown, self.level(x));
+            sum = self.switched(sum);
         }
-        self.count(Operation::ModDown, x.level);
-        Ok(self.rounded(sum))
+        Ok(self.step("sum_of_rotations", &[x.failure], sum))
     }
 
     fn conjugate(&self, x: &Simulated) -> Result<Simulated> {
-        for operation in [Operation::Decompose, Operation::Rotate, Operation::ModDown] {
-            self.count(operation, x.level);
-        }
-        self.need(|keys| keys.conjugation_at(x.level));
-        Ok(self.rounded(self.value(x.level, x.slots, seed((x.seed, "conjugate")), |slot| x.at(slot).conj())))
+        Ok(self.step("conjugate", &[x.failure], self.conjugated(x, x.shape, |z| z.conj())))
+    }
+
+    fn add_conjugate(&self, x: &Simulated) -> Result<Simulated> {
+        self.count(Operation::Add, self.level(x));
+        let sum = self.conjugated(x, Shape { is_real: true, ..x.shape }, |z| z + z.conj());
+        Ok(self.step("add_conjugate", &[x.failure], sum))
     }
 
     fn mul_i(&self, x: &Simulated) -> Result<Simulated> {
-        self.count(Operation::ScalarProduct, x.level);
-        Ok(self.value(x.level, x.slots, seed((x.seed, "i")), |slot| x.at(slot) * Complex64::I))
+        self.count(Operation::ScalarProduct, self.level(x));
+        Ok(self.slotwise("mul_i", x, Shape { is_real: false, ..x.shape }, Complex64::I))
     }
 
     fn drop_levels(&self, x: &Simulated, level: usize) -> Result<(Simulated, f64)> {
         self.require_levels(x, level)?;
-        match self.params.factor_of_dropping(self.params.height_of(x.level), self.params.height_of(level)) {
-            Some(factor) if level < x.level => {
+        let height = self.params.height_of(level);
+        match self.params.factor_of_dropping(x.shape.height, height) {
+            Some(factor) if height < x.shape.height => {
                 self.count(Operation::Add, level);
-                Ok((self.value(level, x.slots, x.seed, |slot| x.at(slot) * factor), factor))
+                Ok((self.slotwise("drop_levels", x, Shape { height, ..x.shape }, factor.into()), factor))
             }
             _ => Ok((self.lower(x, level)?, 1.0)),
         }
@@ -204,28 +199,11 @@ impl SlotArithmetic for Simulator {
 
     fn lower(&self, x: &Simulated, level: usize) -> Result<Simulated> {
         self.require_levels(x, level)?;
-        Ok(self.aligned(x, level).into_owned())
+        Ok(self.step("lower", &[x.failure], self.aligned(x, self.params.height_of(level)).into_owned()))
     }
 
     fn with_slots(&self, x: &Simulated, slots: usize) -> Result<Simulated> {
-        self.params.check_slots(slots)?;
-        let repeats = (x.slots / slots).max(1);
-        let mean = |slot| (0..repeats).map(|repeat| x.at(slot + repeat * slots)).sum::<Complex64>() / repeats as f64;
-        Ok(self.value(x.level, slots, x.seed, mean))
-    }
-}
-
-impl Bootstrap for Simulator {
-    /// A value beyond `bound` is an error here. On ciphertexts nobody can see it, and the result is wrong.
-    fn bootstrap(&self, x: &Simulated, bound: f64) -> Result<Simulated> {
-        self.params.bootstrap()?;
-        if !(bound.is_finite() && bound > 0.0) {
-            return Err(Error::InvalidArgument(format!("the bound is {bound}; use a finite one above zero")));
-        }
-        check_sizes(&x.values, bound * BOUND_TOLERANCE)?;
-        self.count(Operation::Bootstrap(x.slots), x.level);
-        self.need(|keys| keys.bootstrap(x.slots));
-        let fresh = self.value(self.params.spec().levels, x.slots, seed((x.seed, "bootstrap")), |slot| x.at(slot));
-        Ok(self.perturbed(fresh, bound * noise::bootstrap(&self.params, x.slots)))
+        let shape = x.shape.with_slots(&self.params, slots)?;
+        Ok(self.step("with_slots", &[x.failure], Simulated { shape, ..x.widened(shape.slots).into_owned() }))
     }
 }

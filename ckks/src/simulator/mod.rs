@@ -1,23 +1,36 @@
 //! Circuits on plain slots: their results, depth, keys and cost, without a key or a ciphertext.
 
 mod arithmetic;
-mod noise;
+mod bootstrap;
+mod plain;
+mod products;
+mod runs;
 mod tally;
+mod value;
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(crate) use arithmetic::BOUND_TOLERANCE;
+pub(crate) use bootstrap::BOUND_TOLERANCE;
 use num_complex::Complex64;
+pub use products::SimulatedSum;
+use runs::{Errors, Run, seed};
 use tally::{Lease, Memory};
 pub use tally::{Operation, Tally};
+use value::Failure;
+pub use value::Simulated;
+pub(crate) use value::largest;
 
+use crate::circuits::Matrix;
+use crate::scheme::{Cache, Shape, check_values};
 use crate::simd::NARROW_BITS;
 use crate::{Error, KeyPlan, Params, Result};
 
 /// [`SlotArithmetic`](crate::SlotArithmetic) on plain numbers, under the rules of ciphertexts. It hides nothing.
 ///
-/// Run a circuit on it to test the circuit, and to learn which keys it needs and how much work it is.
+/// Run a circuit on it to test the circuit, and to learn which keys it needs and how much work it is. If the result
+/// [decrypts](Self::decrypt) here, ciphertexts give it too, to the [precision](Self::precision) that is forecast.
+/// If they would not, the error names the step at fault.
 ///
 /// ```
 /// use ckks::{KeyPlan, Params, Simulator, SlotArithmetic};
@@ -26,6 +39,7 @@ use crate::{Error, KeyPlan, Params, Result};
 /// let x = simulator.input(&[1.0, 2.0, 3.0, 4.0], 4, 2)?;
 /// let y = simulator.rotate(&simulator.mul(&x, &x)?, 1)?;
 /// assert_eq!(simulator.decrypt(&y)?, [4.0, 9.0, 16.0, 1.0]);
+/// assert!(simulator.precision(&y)? > 14.0);
 /// assert_eq!(simulator.key_plan(), KeyPlan::empty().relinearization_at(2).rotations_at(1, [1]));
 /// # Ok::<(), ckks::Error>(())
 /// ```
@@ -34,15 +48,36 @@ pub struct Simulator {
     params: Params,
     mode: Mode,
     inputs: AtomicU64,
+    steps: AtomicUsize,
     record: Mutex<Record>,
     memory: Arc<Memory>,
+    /// By slot count.
+    embeddings: Cache,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Mode {
     Shapes,
+    /// Exact values and no forecast, for a tracer, which has real ciphertexts to look at.
+    Bare,
     Exact,
     Noisy(u64),
+}
+
+impl Mode {
+    fn runs(self) -> impl Iterator<Item = Run> {
+        Run::first(match self {
+            Self::Shapes => 0,
+            Self::Bare => 1,
+            Self::Exact => Run::Noisy.index(),
+            Self::Noisy(_) => Run::Noisy.index() + 1,
+        })
+    }
+
+    /// The run whose values the user sees.
+    fn shown(self) -> Run {
+        if matches!(self, Self::Noisy(_)) { Run::Noisy } else { Run::Exact }
+    }
 }
 
 #[derive(Debug)]
@@ -51,52 +86,15 @@ struct Record {
     tally: Tally,
 }
 
-/// What a [`Simulator`] has in place of a ciphertext.
-#[derive(Clone, Debug)]
-pub struct Simulated {
-    level: usize,
-    slots: usize,
-    /// One period, or nothing when only shapes are followed.
-    values: Vec<Complex64>,
-    seed: u64,
-    _lease: Lease,
-}
-
-/// What a [`Simulator`] has in place of an open sum of products.
-#[derive(Debug)]
-pub struct SimulatedSum {
-    total: Simulated,
-    /// The third polynomial, which a product of two ciphertexts adds.
-    quadratic: Option<Lease>,
-}
-
-impl Simulated {
-    pub(crate) fn values(&self) -> &[Complex64] {
-        &self.values
-    }
-
-    /// The same values at any level, with no check and no work counted.
-    pub(crate) fn at_level(&self, level: usize) -> Self {
-        Self { level, ..self.clone() }
-    }
-
-    /// A rotation's step, within one period.
-    fn offset(&self, step: isize) -> usize {
-        step.rem_euclid(self.slots as isize) as usize
-    }
-
-    fn at(&self, slot: usize) -> Complex64 {
-        self.values[slot & (self.slots - 1)]
-    }
-}
-
 impl Simulator {
-    /// Computes with no error but that of `f64`.
+    /// Gives values with no error but that of `f64`.
     pub fn new(params: Params) -> Self {
         Self::in_mode(params, Mode::Exact)
     }
 
     /// Adds to each result a Gaussian error of about the size that ciphertexts under `params` would have.
+    ///
+    /// It is there to show noise, so a value that noise drowns still decrypts. All else fails as in [`Self::new`].
     pub fn noisy(params: Params, seed: u64) -> Self {
         Self::in_mode(params, Mode::Noisy(seed))
     }
@@ -106,46 +104,107 @@ impl Simulator {
         Self::in_mode(params, Mode::Shapes)
     }
 
+    pub(crate) fn bare(params: Params) -> Self {
+        Self::in_mode(params, Mode::Bare)
+    }
+
     fn in_mode(params: Params, mode: Mode) -> Self {
         let record = Mutex::new(Record { keys: KeyPlan::empty(), tally: Tally::default() });
-        Self { params, mode, inputs: AtomicU64::new(0), record, memory: Arc::default() }
+        Self {
+            params,
+            mode,
+            inputs: AtomicU64::new(0),
+            steps: AtomicUsize::new(0),
+            record,
+            memory: Arc::default(),
+            embeddings: Cache::default(),
+        }
     }
 
     /// A value at the top level with N/2 slots: `values`, then zeros.
+    ///
+    /// # Errors
+    /// Those of [`Self::input`].
     pub fn encrypt(&self, values: &[f64]) -> Result<Simulated> {
         self.input(values, self.params.slots(), self.params.levels())
     }
 
     /// A value at `level` with `slots` slots: `values`, then zeros.
+    ///
+    /// # Errors
+    /// Those of [`Plaintext::encode`](crate::Plaintext::encode).
     pub fn input<T: Copy + Into<Complex64>>(&self, values: &[T], slots: usize, level: usize) -> Result<Simulated> {
-        self.params.check_slots(slots)?;
-        self.check_vector(values, slots)?;
+        let values: Vec<Complex64> = values.iter().map(|&value| value.into()).collect();
+        check_values(&self.params, &values, slots)?;
         if level > self.params.levels() {
             return Err(Error::OutOfLevels { needed: level, left: self.params.levels() });
         }
-        let seed = noise::seed(self.inputs.fetch_add(1, Ordering::Relaxed));
-        Ok(self.rounded(self.value(level, slots, seed, |slot| padded(values, slot))))
+        let is_real = values.iter().all(|value| value.im == 0.0);
+        let shape = Shape::fresh(self.params.height_of(level), slots, is_real, values.len());
+        let history = seed(self.inputs.fetch_add(1, Ordering::Relaxed));
+        let plain = self.encoded(&values, shape, self.params.scale(level), history);
+        Ok(self.step("input", &[], self.rescaled(plain)))
     }
 
     /// Zeros at `level` in `slots` slots: all the input that planning needs.
+    ///
+    /// # Errors
+    /// Those of [`Self::input`].
     pub fn zeros(&self, slots: usize, level: usize) -> Result<Simulated> {
         self.input::<f64>(&[], slots, level)
     }
 
+    /// The matrix with these `rows`, at the top level.
+    ///
+    /// # Errors
+    /// Those of [`PublicKey::encrypt_matrix`](crate::PublicKey::encrypt_matrix).
+    pub fn encrypt_matrix(&self, rows: &[impl AsRef<[f64]>]) -> Result<Matrix<Simulated>> {
+        Matrix::pack(rows, &self.params, |tile| self.input(tile, tile.len(), self.params.levels()))
+    }
+
     /// The real parts of the slots of `x`.
+    ///
+    /// # Errors
+    /// Those of [`Self::precision`]. An overflow so large that a real decryption always notices it is
+    /// [`Error::Overflow`], as it is there.
     pub fn decrypt(&self, x: &Simulated) -> Result<Vec<f64>> {
         Ok(self.decrypt_complex(x)?.iter().map(|value| value.re).collect())
     }
 
     /// The slots of `x`.
+    ///
+    /// # Errors
+    /// Those of [`Self::decrypt`].
     pub fn decrypt_complex(&self, x: &Simulated) -> Result<Vec<Complex64>> {
-        if self.mode == Mode::Shapes {
-            return Err(Error::InvalidArgument("this simulator follows shapes only; use `Simulator::new`".to_owned()));
+        // The largest of the 2n coefficients is at least this.
+        let coefficient = x.size() / (2.0 * x.shape.slots as f64).sqrt();
+        if coefficient >= self.params.room_at(x.shape.height) {
+            return Err(Error::Overflow);
         }
-        // What must fit in the modulus is each coefficient, and the largest is at least this.
-        let coefficient = (x.values.iter().map(Complex64::norm_sqr).sum::<f64>() / 2.0).sqrt() / x.slots as f64;
-        let room = self.primes(x.level).iter().fold(0.5 / self.params.scale(x.level), |room, &q| room * q as f64);
-        if coefficient < room { Ok(x.values.clone()) } else { Err(Error::Overflow) }
+        self.check(x)?;
+        Ok(x.decoded(self.mode.shown()).into_owned())
+    }
+
+    /// The rows of a matrix.
+    ///
+    /// # Errors
+    /// Those of [`Self::decrypt`].
+    pub fn decrypt_matrix(&self, matrix: &Matrix<Simulated>) -> Result<Vec<Vec<f64>>> {
+        matrix.unpack(|tile| self.decrypt(tile))
+    }
+
+    /// The bits after the binary point that ciphertexts get right in every slot of `x`: none is off by over 2^−bits.
+    ///
+    /// It is a forecast with a margin, and no proof. The worst slot usually has two to five bits more.
+    ///
+    /// # Errors
+    /// [`Error::StepOverflows`] if the values have outgrown the modulus. [`Error::StepLosesPrecision`] if a slot is off
+    /// by over 1/64 of the largest of these: its own value, the median of the values, and 1. A step that goes wrong is
+    /// no error by itself, since arithmetic modulo Q can come back, and a value may never be used.
+    /// [`Error::InvalidArgument`] from a simulator that follows shapes only.
+    pub fn precision(&self, x: &Simulated) -> Result<f64> {
+        self.check(x)?;
+        Ok(-x.error_bound(&self.params).log2())
     }
 
     /// The keys that the operations so far would have needed, each at the highest level of its use.
@@ -176,50 +235,82 @@ impl Simulator {
         *keys = more(std::mem::take(keys));
     }
 
-    fn primes(&self, level: usize) -> &[u64] {
-        self.params.primes_at(self.params.height_of(level))
+    /// An error unless ciphertexts would give the values of `x`.
+    fn check(&self, x: &Simulated) -> Result<()> {
+        if self.mode == Mode::Shapes || x.runs.len() != self.mode.runs().count() {
+            return Err(Error::InvalidArgument("this simulator follows shapes only; use `Simulator::new`".to_owned()));
+        }
+        x.failure.map_or(Ok(()), |failure| Err(failure.into()))
     }
 
-    fn value(&self, level: usize, slots: usize, seed: u64, slot: impl FnMut(usize) -> Complex64) -> Simulated {
-        let values = if self.mode == Mode::Shapes { Vec::new() } else { (0..slots).map(slot).collect() };
-        Simulated { level, slots, values, seed, _lease: self.lease(2, level) }
+    /// A value of `shape`, where `slots` gives those of each run.
+    fn value(&self, shape: Shape, seed: u64, slots: impl Fn(Run) -> Vec<Complex64>) -> Simulated {
+        let runs = self.mode.runs().map(|run| run.computed(slots(run), seed)).collect();
+        Simulated { shape, runs, seed, failure: None, _lease: self.lease(2, shape.height) }
     }
 
-    fn lease(&self, polynomials: u64, level: usize) -> Lease {
-        let words: u64 = self.primes(level).iter().map(|prime| if prime >> NARROW_BITS == 0 { 4 } else { 8 }).sum();
-        Lease::new(&self.memory, polynomials * words * self.params.degree() as u64)
+    /// `operation` on every slot of `x`, which gives it `shape`.
+    fn mapped(
+        &self,
+        x: &Simulated,
+        shape: Shape,
+        seed: u64,
+        operation: impl Fn(Run, Complex64) -> Complex64,
+    ) -> Simulated {
+        let x = x.widened(shape.slots);
+        self.value(shape, seed, |run| x.run(run).iter().map(|&z| operation(run, z)).collect())
     }
 
-    fn perturbed(&self, mut x: Simulated, deviation: f64) -> Simulated {
-        if let Mode::Noisy(seed) = self.mode {
-            let errors = noise::errors(noise::seed((seed, x.seed)), deviation);
-            x.values.iter_mut().zip(errors).for_each(|(value, error)| *value += error);
+    /// `operation` on every slot of `a` and of `b`, which gives `shape`.
+    fn zipped(
+        &self,
+        [a, b]: [&Simulated; 2],
+        shape: Shape,
+        seed: u64,
+        operation: impl Fn(Complex64, Complex64) -> Complex64,
+    ) -> Simulated {
+        let length = a.length().max(b.length()).max(shape.slots);
+        let (a, b) = (a.widened(length), b.widened(length));
+        self.value(shape, seed, |run| a.run(run).iter().zip(b.run(run)).map(|(&a, &b)| operation(a, b)).collect())
+    }
+
+    /// Counts `result` as the next step. If it is wrong, the blame stays with the step where an operand went wrong.
+    fn step(&self, operation: &'static str, inherited: &[Option<Failure>], mut result: Simulated) -> Simulated {
+        let step = self.steps.fetch_add(1, Ordering::Relaxed);
+        let cause =
+            (result.runs.len() > 1).then(|| result.cause_of_failure(&self.params, self.mode == Mode::Exact)).flatten();
+        let earlier = inherited.iter().flatten().min_by_key(|failure| failure.step).copied();
+        result.failure = cause.map(|cause| earlier.unwrap_or(Failure { step, operation, cause }));
+        result
+    }
+
+    fn lease(&self, polynomials: u64, height: usize) -> Lease {
+        let bytes = |prime: &u64| if prime >> NARROW_BITS == 0 { 4 } else { 8 };
+        let coefficient: u64 = self.params.primes_at(height).iter().map(bytes).sum();
+        Lease::new(&self.memory, polynomials * coefficient * self.params.degree() as u64)
+    }
+
+    fn perturbed(&self, mut x: Simulated, errors: Errors) -> Simulated {
+        x.seed = seed((x.seed, "errors"));
+        for (slots, run) in x.runs.iter_mut().zip(self.mode.runs()).skip(1) {
+            let given = if let (Mode::Noisy(given), Run::Noisy) = (self.mode, run) { given } else { 0 };
+            errors.add(slots, run, seed((given, x.seed, run)));
         }
         x
     }
 
-    fn rounded(&self, x: Simulated) -> Simulated {
-        let deviation = noise::rounding(&self.params, x.level);
-        self.perturbed(x, deviation)
+    /// `x` with the noise of the division that made it.
+    fn rescaled(&self, x: Simulated) -> Simulated {
+        let own = self.params.forecast().rescale_noise(self.params.level_of(x.shape.height));
+        self.perturbed(x, Errors::own(own))
     }
 
-    fn check_vector<T: Copy + Into<Complex64>>(&self, values: &[T], slots: usize) -> Result<()> {
-        if values.len() > slots {
-            return Err(Error::TooManyValues { values: values.len(), slots });
+    /// `x` with the noise of a key switch and its division.
+    fn switched(&self, x: Simulated) -> Simulated {
+        if x.runs.len() <= 1 {
+            return x;
         }
-        check_sizes(values, self.params.max_value())
-    }
-}
-
-fn padded<T: Copy + Into<Complex64>>(values: &[T], slot: usize) -> Complex64 {
-    values.get(slot).map_or(Complex64::ZERO, |&value| value.into())
-}
-
-/// An error for the first real or imaginary part that is not within ±`limit`.
-fn check_sizes<T: Copy + Into<Complex64>>(values: &[T], limit: f64) -> Result<()> {
-    let parts = values.iter().map(|&value| value.into()).flat_map(|value: Complex64| [value.re, value.im]);
-    match parts.enumerate().find(|(_, part)| part.is_nan() || part.abs() > limit) {
-        Some((index, value)) => Err(Error::ValueOutOfRange { index: index / 2, value, limit }),
-        None => Ok(()),
+        let each = self.params.forecast().rotation_noise(self.params.level_of(x.shape.height));
+        self.perturbed(x, Errors::own(each))
     }
 }

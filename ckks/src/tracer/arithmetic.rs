@@ -1,8 +1,9 @@
 //! Each operation, once on the ciphertext and once on the plain slots.
 
-use super::{Fault, Traced, TracedSum, Tracer, largest};
-use crate::simulator::BOUND_TOLERANCE;
-use crate::{Bootstrap, Params, Result, SlotArithmetic, Term};
+use super::{Fault, Traced, TracedSum, Tracer};
+use crate::circuits::LinearTransform;
+use crate::simulator::{BOUND_TOLERANCE, largest};
+use crate::{Bootstrap, Complex64, Params, Plaintext, Result, SlotArithmetic, Term};
 
 /// Calls one method on both halves of the operands, and records the result.
 macro_rules! on_both {
@@ -58,17 +59,32 @@ impl SlotArithmetic for Tracer<'_> {
         on_both!(self.add_vector(x; vector), "add_vector")
     }
 
+    fn add_plaintext(&self, x: &Traced, plaintext: &Plaintext) -> Result<Traced> {
+        on_both!(self.add_plaintext(x; plaintext), "add_plaintext")
+    }
+
+    fn mul_plaintext(&self, x: &Traced, plaintext: &Plaintext) -> Result<Traced> {
+        on_both!(self.mul_plaintext(x; plaintext), "mul_plaintext")
+    }
+
+    fn transform(&self, x: &Traced, matrix: &LinearTransform) -> Result<Traced> {
+        on_both!(self.transform(x; matrix), "transform")
+    }
+
+    fn padding(&self, x: &Traced) -> Option<Complex64> {
+        self.eval.padding(&x.ciphertext)
+    }
+
+    fn fill_padding(&self, x: &Traced, value: f64) -> Result<Traced> {
+        on_both!(self.fill_padding(x; value), "fill_padding")
+    }
+
     fn mul_integer(&self, x: &Traced, factor: i64) -> Result<Traced> {
         on_both!(self.mul_integer(x; factor), format!("mul_integer {factor}"))
     }
 
     fn accumulate(&self, sum: Option<TracedSum>, terms: &[Term<'_, Traced>]) -> Result<TracedSum> {
-        let operation = match (&sum, terms) {
-            (None, [Term::Product(..)]) => "mul",
-            (None, [Term::Scaled(..)]) => "mul_scalar",
-            (None, [Term::Weighted(..)]) => "mul_vector",
-            _ => "sum_of_products",
-        };
+        let operation = Term::name_of_sum(sum.is_some(), terms);
         let (encrypted, exact, mut operands) =
             sum.map_or((None, None, Vec::new()), |sum| (Some(sum.encrypted), Some(sum.exact), sum.operands));
         operands.extend(terms.iter().flat_map(Term::operands).map(|x| x.step.index));
@@ -123,11 +139,13 @@ impl Bootstrap for Tracer<'_> {
     /// A value beyond `bound` is a [`Fault`] and no error, so that the trace shows what comes of it.
     fn bootstrap(&self, x: &Traced, bound: f64) -> Result<Traced> {
         let ciphertext = self.eval.bootstrap(&x.ciphertext, bound)?;
-        let exact = x.exact.at_level(ciphertext.level());
-        let mut step = self.measure("bootstrap".to_owned(), vec![x.step.index], &ciphertext, exact.values())?;
-        if largest(x.expected().iter().flat_map(|value| [value.re.abs(), value.im.abs()])) > bound * BOUND_TOLERANCE {
-            step.fault = Some(Fault::BeyondBound);
+        let exact = self.exact.bootstrap(&x.exact, bound)?;
+        let mut traced = self.measure("bootstrap".to_owned(), vec![x.step.index], ciphertext, exact)?;
+        // The padding takes no part in a bootstrap.
+        let values = self.exact.fill_padding(&x.exact, 0.0)?.exact();
+        if largest(values.iter().flat_map(|value| [value.re.abs(), value.im.abs()])) > bound * BOUND_TOLERANCE {
+            traced.step.fault = Some(Fault::BeyondBound);
         }
-        Ok(self.push(step, ciphertext, exact))
+        Ok(self.push(traced))
     }
 }

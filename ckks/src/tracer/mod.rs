@@ -9,7 +9,9 @@ use num_complex::Complex64;
 use rand::CryptoRng;
 pub use trace::{Fault, Trace, TraceStep};
 
+use crate::circuits::Matrix;
 use crate::scheme::log2_product;
+use crate::simulator::largest;
 use crate::{
     Ciphertext, Error, Evaluator, ProductSum, Result, SecretKey, Simulated, SimulatedSum, Simulator, SlotArithmetic,
 };
@@ -51,6 +53,7 @@ pub struct Tracer<'a> {
 pub struct Traced {
     ciphertext: Ciphertext,
     exact: Simulated,
+    expected: Vec<Complex64>,
     step: TraceStep,
 }
 
@@ -71,7 +74,7 @@ impl Traced {
 
     /// The slots as the same operations give them on plain numbers.
     pub fn expected(&self) -> &[Complex64] {
-        self.exact.values()
+        &self.expected
     }
 
     /// The operation that made it, and how good it is.
@@ -82,21 +85,48 @@ impl Traced {
 
 impl<'a> Tracer<'a> {
     /// A tracer with an empty trace. The evaluator's keys must come from `secret`.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] or [`Error::KeyMismatch`] if they do not.
     pub fn new(eval: &'a Evaluator, secret: &'a SecretKey) -> Result<Self> {
         eval.context().check_same(secret.context())?;
         secret.key_id().check(eval.keys.key_id())?;
-        Ok(Self { eval, secret, exact: Simulator::new(eval.params().clone()), steps: Mutex::default() })
+        Ok(Self { eval, secret, exact: Simulator::bare(eval.params().clone()), steps: Mutex::default() })
     }
 
     /// Encrypts up to N/2 real values under the secret key, and [tracks](Self::track) them.
+    ///
+    /// # Errors
+    /// Those of [`SecretKey::encrypt`].
     pub fn encrypt(&self, values: &[f64], rng: &mut (impl CryptoRng + ?Sized)) -> Result<Traced> {
         self.track(&self.secret.encrypt(values, rng)?, values)
     }
 
     /// Takes in a ciphertext that should hold `values`, and then zeros.
+    ///
+    /// # Errors
+    /// [`Error::TooManyValues`] or [`Error::ValueOutOfRange`] for values that it cannot hold. [`Error::ParamsMismatch`]
+    /// or [`Error::KeyMismatch`] for a ciphertext under another key.
     pub fn track<T: Copy + Into<Complex64>>(&self, ciphertext: &Ciphertext, values: &[T]) -> Result<Traced> {
-        let exact = self.exact.input(values, ciphertext.slots(), ciphertext.level())?;
-        self.record("input", [], ciphertext.clone(), exact)
+        if values.len() > ciphertext.slots() {
+            return Err(Error::TooManyValues { values: values.len(), slots: ciphertext.slots() });
+        }
+        let exact = self.exact.input(values, ciphertext.shape.slots, ciphertext.level())?;
+        self.record("input", [], ciphertext.clone(), exact.like(ciphertext.shape))
+    }
+
+    /// Encrypts the matrix with these `rows` under the secret key, and tracks its tiles.
+    ///
+    /// # Errors
+    /// Those of [`SecretKey::encrypt_matrix`].
+    pub fn encrypt_matrix(
+        &self,
+        rows: &[impl AsRef<[f64]>],
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Matrix<Traced>> {
+        let encrypted = self.secret.encrypt_matrix(rows, rng)?;
+        let plain = |tile| encrypted.tiling().pack(tile, |row, column| rows[row].as_ref()[column]);
+        Matrix::from_fn(encrypted.tiling(), |tile| self.track(&encrypted.tiles()[tile], &plain(tile)))
     }
 
     /// Gives the step that made `x` a name of your own in the trace.
@@ -122,42 +152,42 @@ impl<'a> Tracer<'a> {
         ciphertext: Ciphertext,
         exact: Simulated,
     ) -> Result<Traced> {
-        let step = self.measure(operation.into(), operands.into_iter().collect(), &ciphertext, exact.values())?;
-        Ok(self.push(step, ciphertext, exact))
+        Ok(self.push(self.measure(operation.into(), operands.into_iter().collect(), ciphertext, exact)?))
     }
 
-    fn push(&self, step: TraceStep, ciphertext: Ciphertext, exact: Simulated) -> Traced {
+    /// Gives `traced` the next place in the trace.
+    fn push(&self, mut traced: Traced) -> Traced {
         let mut steps = self.steps();
-        let step = TraceStep { index: steps.len(), ..step };
-        steps.push(step.clone());
-        Traced { ciphertext, exact, step }
+        traced.step.index = steps.len();
+        steps.push(traced.step.clone());
+        traced
     }
 
     fn measure(
         &self,
         operation: String,
         operands: Vec<usize>,
-        x: &Ciphertext,
-        exact: &[Complex64],
-    ) -> Result<TraceStep> {
+        ciphertext: Ciphertext,
+        exact: Simulated,
+    ) -> Result<Traced> {
+        let (x, expected) = (&ciphertext, exact.exact());
         // The imaginary parts of real values are noise that nobody reads.
         let distance = |(got, want): (&Complex64, &Complex64)| {
             if x.shape.is_real { (got.re - want.re).abs() } else { (got - want).norm() }
         };
         let errors: Vec<f64> = match self.secret.decrypt_complex(x) {
-            Ok(slots) => slots.iter().zip(exact).map(distance).collect(),
+            Ok(slots) => slots.iter().zip(&expected).map(distance).collect(),
             Err(Error::Overflow) => vec![f64::INFINITY],
             Err(other) => return Err(other),
         };
-        let (magnitude, error) = (largest(exact.iter().map(|value| value.norm())), largest(errors.iter().copied()));
+        let (magnitude, error) = (largest(expected.iter().map(|value| value.norm())), largest(errors.iter().copied()));
         // One coefficient that wraps round moves each slot by the whole modulus. Decryption cannot always tell.
-        let decoded: f64 = x.context.decoding_ring(x.shape.height).moduli().map(|q| q.value() as f64).product();
-        let fault = if error >= decoded / 2.0 / x.scale() {
+        let fault = if error >= self.eval.params().room_at(x.shape.height) {
             Some(Fault::Overflow)
         } else {
             (magnitude > 0.0 && error >= magnitude).then_some(Fault::SignalLost)
         };
-        Ok(TraceStep {
+        let step = TraceStep {
             index: 0,
             operation,
             label: None,
@@ -170,11 +200,7 @@ impl<'a> Tracer<'a> {
             error,
             mean_error: largest([errors.iter().sum::<f64>() / errors.len() as f64]),
             fault,
-        })
+        };
+        Ok(Traced { ciphertext, exact, expected, step })
     }
-}
-
-/// The largest of some sizes. A NaN comes of values too large for a float, and counts as infinite.
-fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
-    sizes.into_iter().fold(0.0, |largest, size| if size.is_nan() { f64::INFINITY } else { size.max(largest) })
 }

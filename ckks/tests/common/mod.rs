@@ -1,6 +1,8 @@
 //! Keys and values for tests, all from fixed seeds.
 #![allow(dead_code, reason = "each test file uses a part")]
 
+pub mod programs;
+
 use ckks::Complex64;
 use ckks::prelude::*;
 use rand::{RngExt, SeedableRng};

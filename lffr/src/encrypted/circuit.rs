@@ -3,7 +3,7 @@
 use ckks::Params;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
-use super::{Contents, Descent, Design, Doubling, Layout, Slots, Task, Trained, design::misfit};
+use super::{Contents, Descent, Design, Doubling, Layout, Slots, Task, design::misfit};
 use crate::{Optimizer, Result};
 
 /// What every party works out alike from the task, the parameters and the design.
@@ -96,7 +96,7 @@ impl Circuit {
         }
     }
 
-    /// The number of [`Trained::checks`] in a job's files.
+    /// The number of [`Trained::checks`](super::Trained::checks) in a job's files.
     pub fn check_count(&self) -> usize {
         match self {
             Self::Descent(descent) => descent.check_count(),
@@ -104,17 +104,15 @@ impl Circuit {
         }
     }
 
-    /// The key holder's side: the (1 + d) × c weights, and the verdict on them. A run that blew up is an error.
-    pub fn read<V>(&self, trained: &Trained<V>, decrypt: Decrypt<V>) -> Result<(Array2<f64>, Verdict)> {
-        let weights = match self {
-            Self::Descent(descent) => descent.layout.read_weights(&trained.weights, decrypt)?,
-            Self::Doubling(doubling) => doubling.read_weights(&trained.weights, decrypt)?,
-        };
-        let verdict = self.judge(&trained.checks, weights.view(), decrypt)?;
-        Ok((weights, verdict))
+    /// The key holder's side: the (1 + d) × c weights. They are not to be trusted before [`Self::judge`] has seen them.
+    pub fn read_weights<V>(&self, weights: &[V], decrypt: Decrypt<V>) -> Result<Array2<f64>> {
+        match self {
+            Self::Descent(descent) => descent.layout.read_weights(weights, decrypt),
+            Self::Doubling(doubling) => doubling.read_weights(weights, decrypt),
+        }
     }
 
-    /// The verdict from the `checks`, and from the weights as far as they are known.
+    /// The verdict from the `checks`, and from the weights as far as they are known. A run that blew up is an error.
     pub fn judge<V>(&self, checks: &[V], weights: ArrayView2<f64>, decrypt: Decrypt<V>) -> Result<Verdict> {
         match self {
             Self::Descent(descent) => descent.judge(checks, weights, decrypt),

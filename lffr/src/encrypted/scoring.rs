@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ckks::{Params, Simulator, SlotArithmetic, Term};
 
-use super::{Layout, Task, diagonals::Tiles, rounding_step};
+use super::{Layout, Task, diagonals::Tiles, least_step};
 use crate::{
     Result,
     method::{LEAST_DEVIATION, Z_LIMIT},
@@ -19,7 +19,7 @@ const WIDEST_MARGIN: f64 = 1000.0;
 
 /// By how many times its span a new row's number may lie outside its column's range.
 pub(crate) fn margin(task: &Task, params: &Params) -> f64 {
-    let by_precision = 2.0 * ERROR_AT_MARGIN / rounding_step(params);
+    let by_precision = 2.0 * ERROR_AT_MARGIN / least_step(params);
     // A standardized feature must still fit: its range is up to 2 wide, and it lies up to one more range from its mean.
     let by_size = match task.training.tuning {
         Some(_) => params.max_value() * LEAST_DEVIATION / 2.0 - 1.0,

@@ -143,10 +143,5 @@ pub(crate) struct Trained<V> {
 
 /// The typical error that one rescale or key switch leaves in a slot.
 pub(crate) fn noise(params: &Params) -> f64 {
-    params.slots() as f64 / 3.0 / params.scale(0)
-}
-
-/// Whatever is decrypted is rounded to a multiple of this, since its noise would tell of the secret key.
-pub(crate) fn rounding_step(params: &Params) -> f64 {
-    (8.0 * noise(params)).log2().ceil().exp2()
+    params.forecast().rescale_noise(0)
 }

@@ -54,12 +54,18 @@ fn not_a_model(cause: impl std::fmt::Display) -> Error {
 
 impl Model {
     /// Reads a model file.
+    ///
+    /// # Errors
+    /// The file cannot be read, or those of [`Self::from_json`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::from_json(&read_text(path)?).map_err(|error| error.within(path.display()))
     }
 
     /// Writes a model file, whole or not at all.
+    ///
+    /// # Errors
+    /// The file cannot be written, or is a secret key.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         OutputFile::create(path.as_ref())?.finish_with(self.to_json().as_bytes())
     }
@@ -85,6 +91,9 @@ impl Model {
     }
 
     /// The model in the text of a model file.
+    ///
+    /// # Errors
+    /// It is not a model, or has a newer format.
     pub fn from_json(text: &str) -> Result<Self> {
         let Heading { format, version } = serde_json::from_str(text).map_err(not_a_model)?;
         if format != FORMAT {

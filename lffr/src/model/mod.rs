@@ -133,6 +133,9 @@ impl Model {
     }
 
     /// Predictions for rows of raw features, in the order of training. NaN marks a missing cell.
+    ///
+    /// # Errors
+    /// The count of columns is wrong, or a cell cannot be used.
     pub fn predict(&self, features: ArrayView2<f64>) -> Result<Array2<f64>> {
         let expected = self.schema.features.len();
         if features.ncols() != expected {
@@ -147,6 +150,9 @@ impl Model {
     }
 
     /// Predictions for every row of a table. Columns are matched by name, and targets need not be there.
+    ///
+    /// # Errors
+    /// A feature's column is missing, or a cell cannot be used.
     pub fn predict_table(&self, table: &Table) -> Result<Array2<f64>> {
         self.predict_noting(table, &mut Vec::new())
     }
@@ -161,6 +167,9 @@ impl Model {
     }
 
     /// Each target's error on the rows of a table that have every target.
+    ///
+    /// # Errors
+    /// Those of [`Self::predict_table`], and a target's column that is missing.
     pub fn evaluate(&self, table: &Table) -> Result<Vec<Metrics>> {
         let (x, y) = self.schema.encode_for_scoring(table, self.scaling, Outside::Allow, &mut Vec::new())?;
         Ok(Metrics::of_columns(self.predict_scaled(x.view()).view(), y.view()))

@@ -142,6 +142,9 @@ impl Input {
         let error = if input.label.job != Some(job.fingerprint()) || *task != job.task() {
             Error::input("this key was made for another job, or the job has been edited since")
                 .with_help("use the job that `lffr keygen` was given, or make new keys for this one")
+        } else if !job.admits(params) {
+            Error::input("this key has other parameters than the job's `params`, which were edited after `lffr keygen`")
+                .with_help("make new keys for the job as it is now, or undo the edit")
         } else if is_insecure(params) && !job.params.as_ref().is_some_and(is_insecure) {
             Error::input(format!("the job did not ask for this key's parameters, which are {}", params.security()))
                 .with_help("have the keys made again")

@@ -77,18 +77,27 @@ impl Job {
     }
 
     /// Reads a `job.toml`.
+    ///
+    /// # Errors
+    /// The file cannot be read, is not a valid job, or has a newer format.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::from_toml(&read_text(path)?).map_err(|error| error.of_kind(ErrorKind::Input).within(path.display()))
     }
 
     /// Writes a `job.toml`.
+    ///
+    /// # Errors
+    /// The file cannot be written, or is a secret key.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         OutputFile::create(path.as_ref())?.finish_with(self.to_toml().as_bytes())
     }
 
     /// The job for both owners' tables: the ranges and categories of both, room for the rows of both, and the rounds
     /// and the precision that either needs.
+    ///
+    /// # Errors
+    /// The two differ in their columns, settings, parameters or warm start.
     pub fn merge(&self, other: &Self) -> Result<Self> {
         let training = united(&self.training, &other.training);
         let settings =
@@ -116,11 +125,17 @@ impl Job {
     }
 
     /// The same job with room for `rows`, from all owners together.
+    ///
+    /// # Errors
+    /// `rows` is 0, or over 10¹².
     pub fn max_rows(self, rows: usize) -> Result<Self> {
         Self { max_rows: rows, ..self }.checked()
     }
 
     /// The same job with its ranges widened to round numbers, so that it shows no record's real value.
+    ///
+    /// # Errors
+    /// The job has a warm start, which keeps the ranges of its model.
     pub fn round_ranges(mut self) -> Result<Self> {
         if self.warm_start.is_some() {
             return Err(
@@ -158,9 +173,20 @@ impl Job {
         }
     }
 
+    /// Whether keys under `params` have all that the job states of its parameters.
+    pub(super) fn admits(&self, params: &Params) -> bool {
+        let Some(ours) = &self.params else { return true };
+        // A key's file spells out its primes and digits, and a later release may choose those otherwise.
+        let (asked, mut has) = (ours.spec(), params.spec().clone());
+        has.digits = asked.digits.filter(|_| ours.digits() == params.digits());
+        has.primes = has.primes.filter(|_| asked.primes.is_some());
+        // A preset may be tuned between releases too, but keeps its ring and its security.
+        has == *asked || is_preset(ours) && (has.log_n, has.security_bits) == (asked.log_n, asked.security_bits)
+    }
+
     /// A hash of what the job says, whatever its comments, spacing and order of keys.
     pub(super) fn fingerprint(&self) -> String {
-        // A later release may give the same parameters other primes, so only their name goes in.
+        // A later release may give the same parameters other primes, so only their name goes in. `admits` checks the rest.
         let content = serde_json::json!([self.salt, self.task(), self.schema, self.params.as_ref().map(Params::name)]);
         let mut hasher = blake3::Hasher::new_derive_key("lffr job");
         absorb(&mut hasher, &content);
@@ -200,8 +226,7 @@ impl Job {
 
     fn to_toml(&self) -> String {
         let params = self.params.as_ref();
-        let is_preset = |params: &&Params| ParamsSpec::preset(params.name()).is_ok_and(|spec| spec == *params.spec());
-        let preset = params.filter(is_preset).map(|params| params.name().into());
+        let preset = params.filter(|params| is_preset(params)).map(|params| params.name().into());
         let stored = Stored {
             format: Some(FORMAT),
             salt: self.salt.clone(),
@@ -221,6 +246,10 @@ impl Job {
         }
         PREAMBLE.to_owned() + &toml::to_string(&Whole { stored, schema: &self.schema }).expect("a job is plain data")
     }
+}
+
+fn is_preset(params: &Params) -> bool {
+    ParamsSpec::preset(params.name()).is_ok_and(|spec| spec == *params.spec())
 }
 
 /// `ours`, with the rounds that serve `theirs` too, where those can be united.

@@ -52,6 +52,10 @@ impl fmt::Debug for Owner {
 
 impl Owner {
     /// Reads the public key that was made for `job`.
+    ///
+    /// # Errors
+    /// The file is damaged, is no public key, or was made for another job or under other parameters than the job
+    /// states.
     pub fn open(job: &Job, public_key: impl AsRef<Path>) -> Result<Self> {
         let mut input = Input::open_key(public_key.as_ref(), Kind::PublicKey, job)?;
         let (binding, context) = (input.binding.clone(), Context::new(input.binding.params.clone())?);
@@ -73,6 +77,9 @@ impl Owner {
     }
 
     /// Sends the weights of the model that the job was planned to start from. One owner has to.
+    ///
+    /// # Errors
+    /// The job was not planned to start from this model.
     pub fn warm_start(self, model: &Model) -> Result<Self> {
         self.binding.task.admit(Contents { rows: 1, summary: false, warm_start: true })?;
         let start = model.warm_start(&self.job.training)?;
@@ -87,6 +94,9 @@ impl Owner {
     }
 
     /// Encrypts the rows of `table` to train on. Columns are matched by name.
+    ///
+    /// # Errors
+    /// The table does not fit the job's columns, ranges or rows, or `out` cannot be written.
     pub fn encrypt(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
         let task = &self.binding.task;
         let outside = if self.clip { Outside::Clip } else { Outside::Refuse };
@@ -108,6 +118,9 @@ impl Owner {
     /// Encrypts the rows of `table` to be scored. It needs no target columns.
     ///
     /// Numbers may lie outside their ranges, up to a margin that the parameters set and `lffr inspect` shows.
+    ///
+    /// # Errors
+    /// Those of [`Self::encrypt`].
     pub fn encrypt_features(&self, table: &Table, out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
         let Binding { task, params, .. } = &self.binding;
         let outside = if self.clip { Outside::Clip } else { Outside::Margin(scoring::margin(task, params)) };

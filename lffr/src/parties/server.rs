@@ -41,6 +41,9 @@ impl fmt::Debug for Server {
 
 impl Server {
     /// Opens a job's evaluation keys, which say all that the server needs to know of it.
+    ///
+    /// # Errors
+    /// The file is damaged, or is no evaluation key.
     pub fn open(evaluation_key: impl AsRef<Path>) -> Result<Self> {
         let Input { binding, path, .. } = Input::open(evaluation_key.as_ref(), &[Kind::EvaluationKey])?;
         let context = Context::new(binding.params.clone())?;
@@ -54,6 +57,10 @@ impl Server {
     }
 
     /// Trains on the rows of all `inputs` together, and writes the encrypted weights to `out`.
+    ///
+    /// # Errors
+    /// An input is damaged, repeated or under another key; there are more rows than the job was planned for; a
+    /// checkpoint does not fit; or `out` cannot be written.
     pub fn train(&self, inputs: &[impl AsRef<Path>], out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
         self.train_in(&Alone, inputs, out.as_ref(), progress)
     }
@@ -106,6 +113,9 @@ impl Server {
     }
 
     /// Applies encrypted `weights` to encrypted `rows`, and writes the encrypted scores to `out`.
+    ///
+    /// # Errors
+    /// An input is damaged, of the wrong kind or under another key, or `out` cannot be written.
     pub fn score(
         &self,
         weights: impl AsRef<Path>,

@@ -5,7 +5,7 @@ use std::{
     time::Instant,
 };
 
-use ckks::{Bootstrap, Params, Result, SlotArithmetic, Term};
+use ckks::{Bootstrap, Complex64, Params, Plaintext, Result, SlotArithmetic, Term, circuits::LinearTransform};
 
 /// The same arithmetic as `E`, with the time of its bootstraps added up.
 pub(super) struct Stopwatch<E> {
@@ -43,6 +43,11 @@ impl<E: SlotArithmetic> SlotArithmetic for Stopwatch<E> {
         sub(a: &E::Value, b: &E::Value) -> Result<E::Value>;
         add_scalar(x: &E::Value, scalar: f64) -> Result<E::Value>;
         add_vector(x: &E::Value, vector: &[f64]) -> Result<E::Value>;
+        add_plaintext(x: &E::Value, plaintext: &Plaintext) -> Result<E::Value>;
+        mul_plaintext(x: &E::Value, plaintext: &Plaintext) -> Result<E::Value>;
+        transform(x: &E::Value, matrix: &LinearTransform) -> Result<E::Value>;
+        padding(x: &E::Value) -> Option<Complex64>;
+        fill_padding(x: &E::Value, value: f64) -> Result<E::Value>;
         mul_integer(x: &E::Value, factor: i64) -> Result<E::Value>;
         accumulate(sum: Option<E::Sum>, terms: &[Term<'_, E::Value>]) -> Result<E::Sum>;
         finish(sum: E::Sum) -> Result<E::Value>;

@@ -53,8 +53,9 @@ fn weights_row(
 ) -> Option<TraceStep> {
     let mut row = as_one(&trained.weights, "weights".into())?;
     let read = |slots_of: &dyn Fn(&Traced) -> Result<Vec<f64>>| -> Result<Array2<f64>> {
-        let (weights, _) =
-            circuit.read(trained, &|x, count| Ok(slots_of(x)?.into_iter().cycle().take(count).collect()))?;
+        let decrypt = |x: &Traced, count| Ok(slots_of(x)?.into_iter().cycle().take(count).collect());
+        let weights = circuit.read_weights(&trained.weights, &decrypt)?;
+        circuit.judge(&trained.checks, weights.view(), &decrypt)?;
         Ok(conditioning.restore_weights(weights.view()))
     };
     let expected = read(&|x| Ok(x.expected().iter().map(|z| z.re).collect()));

@@ -23,6 +23,9 @@ pub struct Workbench {
 
 impl Workbench {
     /// Makes the keys for `steps` steps on a table of this shape, and encrypts it.
+    ///
+    /// # Errors
+    /// The rows or the settings do not fit the parameters.
     pub fn new(
         params: Params,
         algorithm: Algorithm,
@@ -52,22 +55,34 @@ impl Workbench {
     }
 
     /// The encrypted gradient of one group of targets.
+    ///
+    /// # Errors
+    /// The parameters or the keys cannot carry this operation.
     pub fn gradient(&self) -> Result<Ciphertext> {
         self.running(|run| Ok(run.slope(Some(&self.parts[0]), self.step, 0)?.gradient))
     }
 
     /// The product of that gradient and B̄⁻¹.
+    ///
+    /// # Errors
+    /// The parameters or the keys cannot carry this operation.
     pub fn multiply_by_bound(&self) -> Result<Ciphertext> {
         let gradient = self.gradient.as_ref().expect("`new` takes the gradient");
         self.running(|run| self.descent.update(&self.eval, None, gradient, &run.step_sizes(self.step)?, 0.0))
     }
 
     /// One refresh of the weights and their momentum. It has keys only if the run needs one.
+    ///
+    /// # Errors
+    /// The parameters or the keys cannot carry this operation.
     pub fn refresh(&self) -> Result<Ciphertext> {
         self.descent.refresh(&self.eval, &self.parts[0])
     }
 
     /// The whole step, without a refresh.
+    ///
+    /// # Errors
+    /// The parameters or the keys cannot carry this operation.
     pub fn step(&self) -> Result<Vec<Ciphertext>> {
         self.running(|run| run.step(&run.start()?, self.step))
     }

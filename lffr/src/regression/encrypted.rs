@@ -35,6 +35,9 @@ pub(crate) fn train(
 
 impl Regression {
     /// A job for separate [`parties`], with the columns and ranges of `table` and room for 100 times its rows.
+    ///
+    /// # Errors
+    /// Settings that contradict each other or cannot run encrypted, and a table that cannot be trained on.
     pub fn plan(&self, table: &Table) -> Result<Job> {
         self.job(table, self.listener())
     }

@@ -121,11 +121,18 @@ impl Regression {
     }
 
     /// Fits n × d `features` to n × c `targets` on plain numbers. NaN marks a missing cell.
+    ///
+    /// # Errors
+    /// Settings that contradict each other, data that cannot be trained on, and a run that blows up.
+    /// [`Error::kind`](crate::Error::kind) tells which.
     pub fn fit_clear(&self, features: ArrayView2<f64>, targets: ArrayView2<f64>) -> Result<Model> {
         self.train_clear(&self.array_problem(features, targets)?)
     }
 
     /// The same on ciphertexts: makes keys, encrypts, trains and decrypts. Take `rng` from [`ckks::secure_rng`].
+    ///
+    /// # Errors
+    /// Those of [`Self::fit_clear`], and a job that no parameters or no memory here can carry.
     pub fn fit_encrypted(
         &self,
         features: ArrayView2<f64>,
@@ -136,11 +143,17 @@ impl Regression {
     }
 
     /// As [`Regression::fit_clear`], on a table's columns.
+    ///
+    /// # Errors
+    /// Those of [`Self::fit_clear`].
     pub fn fit_table_clear(&self, table: &Table) -> Result<Model> {
         self.train_clear(&self.problem(table, &self.selection, self.listener())?)
     }
 
     /// As [`Regression::fit_encrypted`], on a table's columns.
+    ///
+    /// # Errors
+    /// Those of [`Self::fit_encrypted`].
     pub fn fit_table_encrypted(&self, table: &Table, rng: &mut impl CryptoRng) -> Result<Model> {
         self.train_encrypted(self.problem(table, &self.selection, self.listener())?, rng)
     }

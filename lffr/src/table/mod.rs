@@ -64,6 +64,9 @@ pub struct Table {
 
 impl Table {
     /// The table in a file of any format that [`TableReader`] reads.
+    ///
+    /// # Errors
+    /// Those of [`TableReader::open`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         TableReader::new().open(path)
     }
@@ -75,6 +78,9 @@ impl Table {
     /// assert_eq!((table.names(), table.rows()), (vec!["area", "price"], 2));
     /// # Ok::<(), lffr::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// There are no values, or each column does not have a name of its own.
     pub fn from_array(names: &[impl AsRef<str>], values: ArrayView2<f64>) -> Result<Self> {
         let (rows, columns) = values.dim();
         if names.len() != columns || values.is_empty() {

@@ -79,12 +79,18 @@ impl TableReader {
     }
 
     /// The table in a file.
+    ///
+    /// # Errors
+    /// The file cannot be read, or those of [`Self::parse`].
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Table> {
         let path = path.as_ref();
         self.parse(&fs::read(path).map_err(|error| Error::io("read", path, &error))?, &path.display().to_string())
     }
 
     /// The table in `bytes`. Errors call it `source`.
+    ///
+    /// # Errors
+    /// The bytes are no table. The message has the line at fault, if one is.
     pub fn parse(&self, bytes: &[u8], source: &str) -> Result<Table> {
         let mut table = Table::empty(source);
         self.fill(&mut table, bytes).map_err(|error| error.within(source))?;

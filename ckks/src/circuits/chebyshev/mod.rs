@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use schedule::Schedule;
 
+use super::interval::Interval;
 use crate::{Error, KeyPlan, Result, SlotArithmetic};
 
 const MAX_DEGREE: usize = 4095;
@@ -30,16 +31,19 @@ const MAX_DEGREE: usize = 4095;
 #[derive(Clone, Debug)]
 pub struct Chebyshev {
     coefficients: Vec<f64>,
-    /// y = `slope` · x + `shift`.
-    slope: f64,
-    shift: f64,
+    /// y = (x − middle) / radius.
+    interval: Interval,
     schedule: Schedule,
 }
 
 impl Chebyshev {
     /// The polynomial with `coefficients` c₀, c₁, … on `interval`. c₀ counts in full, not by half.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for an empty or endless interval, a coefficient that is not finite, or a degree over
+    /// 4,095.
     pub fn new(coefficients: impl Into<Vec<f64>>, interval: RangeInclusive<f64>) -> Result<Self> {
-        let (slope, shift) = map_onto_unit(&interval)?;
+        let interval = checked(&interval)?;
         let mut coefficients = coefficients.into();
         if let Some(index) = coefficients.iter().position(|coefficient| !coefficient.is_finite()) {
             let value = coefficients[index];
@@ -48,18 +52,21 @@ impl Chebyshev {
         let degree = coefficients.iter().rposition(|&coefficient| coefficient != 0.0).unwrap_or(0);
         check_degree(degree)?;
         coefficients.resize(degree + 1, 0.0);
-        Ok(Self { schedule: Schedule::cheapest(&coefficients), coefficients, slope, shift })
+        Ok(Self { schedule: Schedule::cheapest(&coefficients), coefficients, interval })
     }
 
     /// The polynomial of at most `degree` that meets `function` at the Chebyshev nodes of `interval`. For a smooth
     /// function it is close to the best one.
+    ///
+    /// # Errors
+    /// Those of [`Self::new`], and the same variant if `function` is not finite at a node.
     pub fn interpolate(function: impl Fn(f64) -> f64, interval: RangeInclusive<f64>, degree: usize) -> Result<Self> {
-        let (slope, shift) = map_onto_unit(&interval)?;
+        let Interval { middle, radius } = checked(&interval)?;
         check_degree(degree)?;
         let nodes = degree + 1;
         let cosine =
             |k: usize, node: usize| (PI * (k * (2 * node + 1) % (4 * nodes)) as f64 / (2 * nodes) as f64).cos();
-        let points = (0..nodes).map(|node| (cosine(1, node) - shift) / slope);
+        let points = (0..nodes).map(|node| middle + radius * cosine(1, node));
         let sample = |x: f64| match function(x) {
             y if y.is_finite() => Ok(y),
             y => Err(Error::InvalidArgument(format!("the function is {y} at {x}; use an interval where it is finite"))),
@@ -97,42 +104,50 @@ impl Chebyshev {
 
     /// The value at a plain `x`, by Clenshaw's recurrence.
     pub fn at(&self, x: f64) -> f64 {
-        let y = self.slope * x + self.shift;
+        let y = (x - self.interval.middle) / self.interval.radius;
         let step = |(next, after): (f64, f64), coefficient: &f64| (coefficient + 2.0 * y * next - after, next);
         let (next, after) = self.coefficients[1..].iter().rev().fold((0.0, 0.0), step);
         self.coefficients[0] + y * next - after
     }
 
-    /// The value at each slot of `x`.
+    /// The value at each slot of `x`. If a short vector's padding lies outside the interval, it comes back as zero.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] without [`Self::depth`] levels, [`Error::MissingKey`] without [`Self::keys`], and
+    /// [`Error::InvalidArgument`] if the interval or the coefficients are too large for the parameters. A value outside
+    /// the interval is no error here, and may drown all slots: a dry run or a measured decryption shows that.
     pub fn evaluate<A: SlotArithmetic>(&self, eval: &A, x: &A::Value) -> Result<A::Value> {
         eval.require_levels(x, self.depth())?;
-        let plus = |x: A::Value, constant: f64| if constant == 0.0 { Ok(x) } else { eval.add_scalar(&x, constant) };
+        let (interval, slope) = (self.interval, self.interval.radius.recip());
         match self.coefficients[..] {
-            [constant] => plus(eval.mul_integer(x, 0)?, constant),
-            [constant, linear] => plus(eval.mul_scalar(x, linear * self.slope)?, constant + linear * self.shift),
-            _ => {
-                let stretched = match self.whole_slope() {
-                    Some(1) => x.clone(),
-                    Some(slope) => eval.mul_integer(x, slope)?,
-                    None => eval.mul_scalar(x, self.slope)?,
-                };
-                self.schedule.evaluate(eval, plus(stretched, self.shift)?)
+            [constant] => interval.explain(eval.add_scalar(&eval.mul_integer(x, 0)?, constant)),
+            [constant, linear] => {
+                let slope = linear * slope;
+                interval.explain(interval.line(eval, x, (constant, slope), |x| eval.mul_scalar(x, slope)))
             }
+            _ => interval.evaluate(eval, x, |x| {
+                let y = interval.line(eval, x, (0.0, slope), |x| match self.whole_slope() {
+                    Some(1) => Ok(x.clone()),
+                    Some(slope) => eval.mul_integer(x, slope),
+                    None => eval.mul_scalar(x, slope),
+                })?;
+                self.schedule.evaluate(eval, y)
+            }),
         }
     }
 
     fn whole_slope(&self) -> Option<i64> {
-        let whole = self.slope.round();
-        ((self.slope - whole).abs() <= 4.0 * f64::EPSILON * whole && whole < 1e15).then_some(whole as i64)
+        let slope = self.interval.radius.recip();
+        let whole = slope.round();
+        ((slope - whole).abs() <= 4.0 * f64::EPSILON * whole && whole < 1e15).then_some(whole as i64)
     }
 }
 
-/// The slope and shift that take `interval` onto [-1, 1].
-fn map_onto_unit(interval: &RangeInclusive<f64>) -> Result<(f64, f64)> {
-    let (low, high) = (*interval.start(), *interval.end());
-    let (slope, shift) = (2.0 / (high - low), (high + low) / (low - high));
-    if slope > 0.0 && slope.is_finite() && shift.is_finite() {
-        return Ok((slope, shift));
+fn checked(range: &RangeInclusive<f64>) -> Result<Interval> {
+    let (low, high) = (*range.start(), *range.end());
+    let interval = Interval::between(low, high);
+    if interval.radius > 0.0 && (high - low).is_finite() && interval.radius.recip().is_finite() {
+        return Ok(interval);
     }
     Err(Error::InvalidArgument(format!("[{low}, {high}] is not an interval; use finite ends, the lower first")))
 }

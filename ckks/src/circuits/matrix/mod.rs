@@ -1,293 +1,251 @@
-//! The product of two encrypted matrices.
+//! Encrypted matrices that carry their own layout.
 //!
-//! A · B = Σₖ (column k of A) · (row k of B). A tile is much smaller than a ciphertext and repeats all over it, so each
-//! repeat, or *lane*, can form the term of another k. For tiles of 2 × 2:
-//!
-//! ```text
-//!                 lane 0      lane 1
-//! A, spread       a₀₀ a₀₀     a₀₁ a₀₁      a mask keeps column k, and rotations copy it along the rows
-//!                 a₁₀ a₁₀     a₁₁ a₁₁
-//! B, spread       b₀₀ b₀₁     b₁₀ b₁₁      a mask keeps row k, and rotations copy it down the columns
-//!                 b₀₀ b₀₁     b₁₀ b₁₁
-//! ```
-//!
-//! One product forms all terms, and rotations add up the lanes. That sum goes round the ciphertext, so it needs no
-//! mask, and the result repeats as the operands did. With more k than lanes there are several *passes*, which share
-//! the relinearization and the last sum.
-//!
-//! The picture leaves out one thing. Row k of B lies one row further down in lane k than row k − 1 does in lane k − 1,
-//! and the same rotations copy both. So the rows that serve k, its *band*, slip against the lanes by one row for each
-//! k. A band still holds each row of the tile once, which is all that the sum needs.
+//! Every matrix under one parameter set is cut into the same square tiles, whatever its shape. So the result of any
+//! operation fits any other, and a transpose is one of each tile.
 
-mod format1;
-mod shape;
-mod tiling;
+mod crypt;
+mod diagonals;
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use diagonals::{Diagonals, Direction};
 
-use shape::Shape;
-pub use tiling::Tiling;
+use super::{MatrixProduct, Tiling};
+use crate::{Error, KeyPlan, Params, Result, SlotArithmetic};
 
-use crate::{Error, KeyPlan, Params, Result, SlotArithmetic, Term};
-
-const MAX_SIDE: usize = 1 << 20;
-
-/// The product of two encrypted matrices of any size, in two levels.
-///
-/// Both operands and the result are tiled alike, so products can be chained. While n³ is well under the slot count,
-/// an n × n product takes about 3 log₂ n rotations. Larger matrices are cut into tiles.
+/// A matrix of any shape, as values of a [`SlotArithmetic`]. Any chain of operations that is right on paper is right.
 ///
 /// ```
-/// use ckks::{Params, Simulator, circuits::MatrixProduct};
+/// use ckks::{circuits::Matrix, prelude::*};
 ///
-/// let params = Params::preset("n13")?;
-/// let (product, simulator) = (MatrixProduct::new(2, 2, 2, &params)?, Simulator::new(params));
-/// let slots = product.left().pack(0, |row, column| [[1.0, 2.0], [3.0, 4.0]][row][column]);
-/// let a = [simulator.input(&slots, slots.len(), 2)?];
+/// let (params, mut rng) = (Params::preset("n13")?, ckks::secure_rng()?);
+/// let secret = SecretKey::generate(&Context::new(params.clone())?, &mut rng);
+/// let eval = Evaluator::new(&secret.evaluation_keys(&Matrix::keys(&params), &mut rng)?);
 ///
-/// let square = product.evaluate(&simulator, &a, &a)?;
-/// let (tile, slot) = product.output().locate(1, 0);
-/// assert_eq!(simulator.decrypt(&square[tile])?[slot], 15.0);
+/// let x = secret.public_key(&mut rng).encrypt_matrix(&[[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]], &mut rng)?;
+/// let gram = x.transpose(&eval)?.mul(&eval, &x)?;
+/// let y = secret.decrypt_matrix(&gram.mul_plain(&eval, &[[1.0], [-1.0]])?)?;
+/// assert!((y[0][0] + 9.0).abs() < 0.01 && (y[1][0] + 12.0).abs() < 0.01);
 /// # Ok::<(), ckks::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct MatrixProduct {
-    shape: Shape,
-    is_hoisted: bool,
-    left_factor: f64,
-    right_factor: f64,
-    right_diagonal: f64,
+///
+/// For one product of a known shape, a [`MatrixProduct`] picks tiles that are faster.
+#[derive(Clone, Debug)]
+pub struct Matrix<V> {
+    tiling: Tiling,
+    tiles: Vec<V>,
 }
 
-impl MatrixProduct {
-    /// The levels that [`Self::evaluate`] takes.
-    pub const DEPTH: usize = 2;
+impl Matrix<crate::Ciphertext> {
+    /// The keys for every operation on matrices of every shape. A dry run gives just those that one circuit needs.
+    pub fn keys(params: &Params) -> KeyPlan {
+        let side = side_of_tiles(params);
+        // A product rotates by powers of two: either way within a row, and to the left from there on.
+        let powers = |below: usize| (0..below.ilog2()).map(|bit| 1isize << bit);
+        let of_products = powers(params.slots()).chain(powers(stride(side)).map(|step| -step));
+        let directions = [Direction::Across, Direction::Down, Direction::Mirrored];
+        let of_diagonals = directions.into_iter().flat_map(|direction| Diagonals::steps(direction, side));
+        KeyPlan::new().rotations(of_products.chain(of_diagonals))
+    }
+}
 
-    /// The product of a `rows` × `inner` matrix A and an `inner` × `columns` matrix B, on the tiles that make it
-    /// fastest under `params`, or on fewer that are nearly as fast.
-    pub fn new(rows: usize, inner: usize, columns: usize, params: &Params) -> Result<Self> {
-        check_sides(rows, inner, columns)?;
-        Ok(Self::of_shape(Shape::cheapest(rows, inner, columns, params.slots())))
+impl<V> Matrix<V> {
+    /// Its rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        self.tiling.shape()
     }
 
-    /// The same product on tiles of your choice, with `lanes` copies of a tile at work side by side.
+    /// Where its entries lie among the slots of its tiles.
+    pub fn tiling(&self) -> Tiling {
+        self.tiling
+    }
+
+    /// Its tiles, row of tiles after row of tiles. There is at least one.
+    pub fn tiles(&self) -> &[V] {
+        &self.tiles
+    }
+
+    /// The matrix with `function` applied to each tile: a bootstrap, or anything else that works slot by slot.
     ///
-    /// Store these numbers with the ciphertexts, and their layout does not depend on what [`Self::new`] picks.
+    /// The slots beside the entries start as zeros, and go through it too. No operation here reads them.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] unless `height`, `stride` and `lanes` are powers of two whose product is within the
-    /// slots, and `width` is from 1 to `stride`.
-    pub fn with_tiles(
-        (rows, inner, columns): (usize, usize, usize),
-        (height, width, stride): (usize, usize, usize),
-        lanes: usize,
-        params: &Params,
+    /// The first that `function` gives.
+    pub fn map<W>(&self, mut function: impl FnMut(&V) -> Result<W>) -> Result<Matrix<W>> {
+        Matrix::from_fn(self.tiling, |tile| function(&self.tiles[tile]))
+    }
+
+    /// The entrywise sum. It takes no level.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless the shapes are equal.
+    pub fn add<A: SlotArithmetic<Value = V>>(&self, eval: &A, other: &Self) -> Result<Self> {
+        self.zip(other, |a, b| eval.add(a, b))
+    }
+
+    /// The entrywise difference. It takes no level.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless the shapes are equal.
+    pub fn sub<A: SlotArithmetic<Value = V>>(&self, eval: &A, other: &Self) -> Result<Self> {
+        self.zip(other, |a, b| eval.sub(a, b))
+    }
+
+    /// Every entry times `factor`, in one level.
+    ///
+    /// # Errors
+    /// Those of [`SlotArithmetic::mul_scalar`].
+    pub fn scale<A: SlotArithmetic<Value = V>>(&self, eval: &A, factor: f64) -> Result<Self> {
+        self.map(|tile| eval.mul_scalar(tile, factor))
+    }
+
+    /// The transpose, in one level.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0, and [`Error::MissingKey`] without [`Matrix::keys`].
+    pub fn transpose<A: SlotArithmetic<Value = V>>(&self, eval: &A) -> Result<Self> {
+        self.check(eval)?;
+        let ((rows, columns), (down, across)) = (self.shape(), self.tiling.grid());
+        let result = Tiling { rows: columns, columns: rows, ..self.tiling };
+        let diagonals = Diagonals { direction: Direction::Mirrored, from: self.tiling, to: result };
+        Self::from_fn(result, |tile| {
+            let source = tile % down * across + tile / down;
+            let babies = diagonals.baby_steps(eval, &self.tiles, source)?;
+            diagonals.combine(eval, &[babies], tile, |(i, j), from| if from == (j, i) { 1.0 } else { 0.0 })
+        })
+    }
+
+    /// This matrix times `other`, in two levels.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless the inner sides agree, [`Error::OutOfLevels`] under level 2, and
+    /// [`Error::MissingKey`] without [`Matrix::keys`].
+    pub fn mul<A: SlotArithmetic<Value = V>>(&self, eval: &A, other: &Self) -> Result<Self> {
+        let (rows, inner, columns) = product_sides(self.shape(), other.shape())?;
+        self.check_same_tiles(other)?;
+        let Tiling { height, width, stride, .. } = self.tiling;
+        // A pass serves one index fewer than it has lanes, and stays within one tile.
+        let lanes = (inner.min(width) + 1).next_power_of_two().min(eval.params().slots() / self.tiling.slots());
+        let product = MatrixProduct::with_tiles((rows, inner, columns), (height, width, stride), lanes, eval.params())?;
+        Ok(Self { tiling: product.output(), tiles: product.evaluate(eval, &self.tiles, &other.tiles)? })
+    }
+
+    /// This matrix times the plain one with these `rows`, in one level.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for ragged rows or inner sides that differ, [`Error::ValueOutOfRange`] for an entry
+    /// that is too large, [`Error::OutOfLevels`] at level 0, and [`Error::MissingKey`] without [`Matrix::keys`].
+    pub fn mul_plain<A: SlotArithmetic<Value = V>>(&self, eval: &A, rows: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let (_, _, columns) = product_sides(self.shape(), shape_of(rows, eval.params())?)?;
+        let result = Tiling { columns, ..self.tiling };
+        self.mix(eval, Direction::Across, result, |(_, j), (_, k)| rows[k].as_ref()[j])
+    }
+
+    /// The plain matrix with these `rows` times this one, in one level.
+    ///
+    /// # Errors
+    /// Those of [`Self::mul_plain`].
+    pub fn premul_plain<A: SlotArithmetic<Value = V>>(&self, eval: &A, rows: &[impl AsRef<[f64]>]) -> Result<Self> {
+        product_sides(shape_of(rows, eval.params())?, self.shape())?;
+        let result = Tiling { rows: rows.len(), ..self.tiling };
+        self.mix(eval, Direction::Down, result, |(i, _), (k, _)| rows[i].as_ref()[k])
+    }
+
+    /// The tiles of side `side` for a matrix of `shape`.
+    pub(crate) fn tiling_of((rows, columns): (usize, usize), side: usize, params: &Params) -> Result<Tiling> {
+        Ok(MatrixProduct::with_tiles((rows, 1, columns), (side, side, stride(side)), 1, params)?.output())
+    }
+
+    pub(crate) fn from_fn(tiling: Tiling, tile: impl FnMut(usize) -> Result<V>) -> Result<Self> {
+        Ok(Self { tiling, tiles: (0..tiling.tiles()).map(tile).collect::<Result<_>>()? })
+    }
+
+    /// Each entry of the `result` as a sum over this matrix's entries in its row, or in its column, times `weight`.
+    fn mix<A: SlotArithmetic<Value = V>>(
+        &self,
+        eval: &A,
+        direction: Direction,
+        result: Tiling,
+        weight: impl Fn((usize, usize), (usize, usize)) -> f64,
     ) -> Result<Self> {
-        check_sides(rows, inner, columns)?;
-        let slots = height.saturating_mul(stride).saturating_mul(lanes);
-        let fits = slots <= params.slots() && (1..=stride).contains(&width);
-        if !(fits && [height, stride, lanes].iter().all(|size| size.is_power_of_two())) {
-            return Err(Error::InvalidArgument(format!(
-                "{lanes} tile(s) of {height} × {width} with a stride of {stride} do not fit; use powers of two for \
-                 all but the width, a width within the stride, and at most {} slots",
-                params.slots()
-            )));
-        }
-        Ok(Self::of_shape(Shape { inner, output: Tiling { rows, columns, height, width, stride }, lanes }))
-    }
-
-    fn of_shape(shape: Shape) -> Self {
-        Self { shape, is_hoisted: false, left_factor: 1.0, right_factor: 1.0, right_diagonal: 0.0 }
-    }
-
-    /// Whether to take two rotations at a time, as one hoisted sum of four. That saves about a quarter of the time,
-    /// and needs half as many keys again.
-    #[must_use]
-    pub fn hoisted(self, is_hoisted: bool) -> Self {
-        Self { is_hoisted, ..self }
-    }
-
-    /// The copies of a tile that work side by side.
-    pub fn lanes(&self) -> usize {
-        self.shape.lanes
-    }
-
-    /// The passes over the inner index. Each spreads one operand for each row of tiles, and one for each column.
-    pub fn passes(&self) -> usize {
-        self.shape.pass_count()
-    }
-
-    /// Takes `factor` · A in place of A, at no cost.
-    #[must_use]
-    pub fn scale_left(self, factor: f64) -> Self {
-        Self { left_factor: factor, ..self }
-    }
-
-    /// Takes `factor` · B + `diagonal` · I in place of B, at no cost.
-    #[must_use]
-    pub fn scale_and_shift_right(self, factor: f64, diagonal: f64) -> Self {
-        Self { right_factor: factor, right_diagonal: diagonal, ..self }
-    }
-
-    /// How A is tiled.
-    pub fn left(&self) -> Tiling {
-        Tiling { columns: self.shape.inner, ..self.output() }
-    }
-
-    /// How B is tiled.
-    pub fn right(&self) -> Tiling {
-        Tiling { rows: self.shape.inner, ..self.output() }
-    }
-
-    /// How the result is tiled.
-    pub fn output(&self) -> Tiling {
-        self.shape.output
-    }
-
-    /// The keys that [`Self::evaluate`] needs.
-    pub fn keys(&self) -> KeyPlan {
-        let along_rows = self.shape.passes().flat_map(|pass| self.sums(self.shape.spreading_steps(&pass)));
-        let sums = along_rows.chain(self.sums(self.down_columns())).chain(self.sums(self.over_lanes()));
-        KeyPlan::new().rotations(sums.flatten())
-    }
-
-    /// The tiles of A · B, from those of A and of B. The operands' padding is ignored, and the result's is zero.
-    pub fn evaluate<A: SlotArithmetic>(
-        &self,
-        eval: &A,
-        left: &[A::Value],
-        right: &[A::Value],
-    ) -> Result<Vec<A::Value>> {
-        check_operand(eval, "left", self.left(), left)?;
-        check_operand(eval, "right", self.right(), right)?;
-        let (down, across) = self.output().grid();
-        let mut sums: Vec<Option<A::Sum>> = (0..down * across).map(|_| None).collect();
-        for pass in self.shape.passes() {
-            let rows = (0..across).map(|tile_column| self.spread_rows(eval, right, &pass, tile_column));
-            let rows = rows.collect::<Result<Vec<_>>>()?;
-            for (tile_row, sums) in sums.chunks_mut(across).enumerate() {
-                let columns = self.spread_columns(eval, left, &pass, tile_row)?;
-                for (sum, rows) in sums.iter_mut().zip(&rows) {
-                    *sum = Some(eval.accumulate(sum.take(), &[Term::Product(&columns, rows)])?);
-                }
+        self.check(eval)?;
+        let diagonals = Diagonals { direction, from: self.tiling, to: result };
+        // A strip is a row of tiles, or a column. It needs only its own rotations, so few are in memory at once.
+        let mut tiles = Vec::new();
+        for (sources, targets) in direction.strips(self.tiling).zip(direction.strips(result)) {
+            let babies = sources.into_iter().map(|source| diagonals.baby_steps(eval, &self.tiles, source));
+            let babies = babies.collect::<Result<Vec<_>>>()?;
+            for tile in targets {
+                tiles.push((tile, diagonals.combine(eval, &babies, tile, &weight)?));
             }
         }
-        let close = |sum| {
-            let total = self.add_rotations(eval, eval.finish(sum)?, self.over_lanes())?;
-            eval.with_slots(&total, self.output().slots())
-        };
-        sums.into_iter().flatten().map(close).collect()
+        tiles.sort_by_key(|&(tile, _)| tile);
+        Ok(Self { tiling: result, tiles: tiles.into_iter().map(|(_, tile)| tile).collect() })
     }
 
-    /// The rows of the ciphertext that serve index `k`, starting with the one that holds row `k` of B.
-    fn band(&self, pass: &Range<usize>, k: usize) -> impl Iterator<Item = usize> + use<> {
-        let height = self.output().height;
-        let rows = self.shape.lanes * height;
-        let last = k + (k - pass.start) * height + rows;
-        (0..height).map(move |above| (last - above) % rows)
-    }
-
-    /// In the band of each k: A's entry (i, k) all along row i.
-    fn spread_columns<A: SlotArithmetic>(
-        &self,
-        eval: &A,
-        left: &[A::Value],
-        pass: &Range<usize>,
-        tile_row: usize,
-    ) -> Result<A::Value> {
-        let Tiling { rows, height, width, stride, .. } = self.left();
-        let mut mask = vec![0.0; self.shape.slots()];
-        for k in pass.clone() {
-            let filled = self.band(pass, k).filter(|row| tile_row * height + row % height < rows);
-            filled.for_each(|row| mask[row * stride + k % width] = self.left_factor);
+    fn zip(&self, other: &Self, each: impl Fn(&V, &V) -> Result<V>) -> Result<Self> {
+        if self.shape() != other.shape() {
+            return Err(misfit(self.shape(), other.shape(), "a sum or difference needs equal shapes"));
         }
-        let (tile, _) = self.left().locate(tile_row * height, pass.start);
-        let picked = eval.mul_vector(&eval.with_slots(&left[tile], mask.len())?, &mask)?;
-        self.add_rotations(eval, picked, self.shape.spreading_steps(pass))
+        self.check_same_tiles(other)?;
+        Self::from_fn(self.tiling, |tile| each(&self.tiles[tile], &other.tiles[tile]))
     }
 
-    /// In the band of each k: B's row k in every row.
-    fn spread_rows<A: SlotArithmetic>(
-        &self,
-        eval: &A,
-        right: &[A::Value],
-        pass: &Range<usize>,
-        tile_column: usize,
-    ) -> Result<A::Value> {
-        let (tiling, slots) = (self.right(), self.shape.slots());
-        let (_, columns) = tiling.extent(tile_column);
-        let (mut masks, mut diagonal) = (BTreeMap::new(), Vec::new());
-        for k in pass.clone() {
-            let start = self.band(pass, k).next().unwrap_or(0) * tiling.stride;
-            let mask = masks.entry(tiling.locate(k, columns.start).0).or_insert_with(|| vec![0.0; slots]);
-            mask[start..start + columns.len()].fill(self.right_factor);
-            if self.right_diagonal != 0.0 && columns.contains(&k) {
-                diagonal.resize(slots, 0.0);
-                diagonal[start + k - columns.start] = self.right_diagonal;
-            }
+    fn check_same_tiles(&self, other: &Self) -> Result<()> {
+        if self.tiling.height == other.tiling.height { Ok(()) } else { Err(Error::ParamsMismatch) }
+    }
+
+    /// An error unless every tile has its slots, and a level.
+    fn check<A: SlotArithmetic<Value = V>>(&self, eval: &A) -> Result<()> {
+        self.tiles.iter().try_for_each(|tile| {
+            self.check_slots(eval.slots(tile))?;
+            eval.require_levels(tile, 1)
+        })
+    }
+
+    fn check_slots(&self, slots: usize) -> Result<()> {
+        if slots == self.tiling.slots() {
+            return Ok(());
         }
-        let tiles = masks.keys().map(|&tile| eval.with_slots(&right[tile], slots)).collect::<Result<Vec<_>>>()?;
-        let terms: Vec<_> = tiles.iter().zip(masks.values()).map(|(tile, mask)| Term::Weighted(tile, mask)).collect();
-        let mut picked = eval.sum_of_products(&terms)?;
-        if !diagonal.is_empty() {
-            picked = eval.add_vector(&picked, &diagonal)?;
-        }
-        self.add_rotations(eval, picked, self.down_columns())
-    }
-
-    /// The steps that copy one row into all rows of a band.
-    fn down_columns(&self) -> impl Iterator<Item = isize> + use<> {
-        doubling_steps(self.output().height, self.output().stride)
-    }
-
-    /// The steps that add up the lanes.
-    fn over_lanes(&self) -> impl Iterator<Item = isize> + use<> {
-        doubling_steps(self.shape.lanes, self.output().slots())
-    }
-
-    /// x ← x + rotate(x, step), for each step in turn.
-    fn add_rotations<A: SlotArithmetic>(
-        &self,
-        eval: &A,
-        x: A::Value,
-        steps: impl Iterator<Item = isize>,
-    ) -> Result<A::Value> {
-        self.sums(steps).iter().try_fold(x, |x, sum| eval.sum_of_rotations(&x, sum))
-    }
-
-    /// The sums of rotations that take `steps` in turn. Two steps a and b are one sum over 0, a, b and a + b.
-    fn sums(&self, steps: impl Iterator<Item = isize>) -> Vec<Vec<isize>> {
-        let sum = |steps: &[isize]| match *steps {
-            [a, b] => vec![0, a, b, a + b],
-            _ => vec![0, steps[0]],
-        };
-        steps.collect::<Vec<_>>().chunks(if self.is_hoisted { 2 } else { 1 }).map(sum).collect()
+        Err(Error::InvalidArgument(format!(
+            "a tile of this matrix has {slots} slots, not {}; give `Matrix::map` a function that keeps the slot count",
+            self.tiling.slots()
+        )))
     }
 }
 
-/// The steps that add up `count` slots which lie `stride` apart, where `count` is a power of two.
-fn doubling_steps(count: usize, stride: usize) -> impl Iterator<Item = isize> {
-    (0..count.ilog2()).map(move |bit| (stride << bit) as isize)
+/// About the cube root of the slots. A product then has a lane for most of a tile's inner indices.
+fn side_of_tiles(params: &Params) -> usize {
+    1 << (params.slots().ilog2() / 3)
 }
 
-fn check_sides(rows: usize, inner: usize, columns: usize) -> Result<()> {
-    if [rows, inner, columns].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
-        return Ok(());
+/// A row is followed by as much padding, which lets a product spread all of a tile's columns with the same rotations.
+fn stride(side: usize) -> usize {
+    2 * side
+}
+
+/// The shape of a plain matrix, once it has been checked.
+fn shape_of(rows: &[impl AsRef<[f64]>], params: &Params) -> Result<(usize, usize)> {
+    let columns = rows.first().map_or(0, |row| row.as_ref().len());
+    if columns == 0 {
+        return Err(Error::InvalidArgument("the matrix is empty; give it a row and a column".to_owned()));
     }
-    Err(Error::InvalidArgument(format!(
-        "the matrices are {rows} × {inner} and {inner} × {columns}; use sides from 1 to {MAX_SIDE}"
-    )))
-}
-
-fn check_operand<A: SlotArithmetic>(eval: &A, side: &str, tiling: Tiling, tiles: &[A::Value]) -> Result<()> {
-    if tiles.len() != tiling.tiles() || tiles.iter().any(|tile| eval.slots(tile) != tiling.slots()) {
+    if let Some(index) = rows.iter().position(|row| row.as_ref().len() != columns) {
         return Err(Error::InvalidArgument(format!(
-            "the {side} matrix must be {} tile(s) with a slot count of {}; pack it with `MatrixProduct::{side}`, and \
-             encode each tile with that count",
-            tiling.tiles(),
-            tiling.slots()
+            "row {index} has {} entries, and row 0 has {columns}; give all rows one length",
+            rows[index].as_ref().len()
         )));
     }
-    tiles.iter().try_for_each(|tile| eval.require_levels(tile, MatrixProduct::DEPTH))
+    crate::scheme::check_sizes(params, rows.iter().flat_map(|row| row.as_ref()).map(|&entry| entry.into()))?;
+    Ok((rows.len(), columns))
+}
+
+/// The rows, the inner side and the columns of a product.
+fn product_sides(left: (usize, usize), right: (usize, usize)) -> Result<(usize, usize, usize)> {
+    if left.1 != right.0 {
+        return Err(misfit(left, right, "a product needs as many columns in the first as rows in the second"));
+    }
+    Ok((left.0, left.1, right.1))
+}
+
+fn misfit(left: (usize, usize), right: (usize, usize), rule: &str) -> Error {
+    Error::InvalidArgument(format!("the matrices are {} × {} and {} × {}; {rule}", left.0, left.1, right.0, right.1))
 }

@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::key_switch::{Pair, split_pairs};
+use super::linear_transform::LinearTransform;
 use super::{Ciphertext, Context, EvaluationKeys, Params, Plaintext, Purpose, Shape, SlotArithmetic, Term};
 use super::{check_sizes, check_values, to_complex};
 use crate::ring::{Limb, Poly, Prime};
@@ -46,27 +47,39 @@ impl Evaluator {
         &self.keys.context
     }
 
-    /// `x` times a plaintext, which may be complex. To multiply by one vector often, encode it once at the level of `x`.
+    /// [`SlotArithmetic::mul_plaintext`], without that trait in scope.
+    ///
+    /// # Errors
+    /// Those of the trait's method.
     pub fn mul_plaintext(&self, x: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext> {
-        let (x, poly, shape) = self.align_plaintext(x, plaintext)?;
-        self.require_levels(&x, 1)?;
+        self.check(x).and(self.context().check_same(&plaintext.context))?;
+        let shape = x.shape.times(plaintext.shape_beside(x.shape, self.params(), 1)?)?;
+        let (x, poly) = (self.lower_to(x, shape.height), self.plaintext_at(plaintext, shape.height)?);
         let products = self.map_limbs(&x, shape.height, |prime, limb| Limb::product(None, limb, poly.limb(prime)));
         let height = shape.height - 1;
         Ok(x.sibling(self.context().divide_pairs(products, height, 0), Shape { height, ..shape }))
     }
 
-    /// `x` plus a plaintext, which may be complex.
+    /// [`SlotArithmetic::add_plaintext`], without that trait in scope.
+    ///
+    /// # Errors
+    /// Those of the trait's method.
     pub fn add_plaintext(&self, x: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext> {
-        let (x, poly, shape) = self.align_plaintext(x, plaintext)?;
+        self.check(x).and(self.context().check_same(&plaintext.context))?;
+        let shape = x.shape.plus(plaintext.shape_beside(x.shape, self.params(), 0)?)?;
+        let (x, poly) = (self.lower_to(x, shape.height), self.plaintext_at(plaintext, shape.height)?);
         Ok(x.sibling([x.parts[0].add(&poly)?, x.parts[1].clone()], shape))
     }
 
     /// `x` times the imaginary unit. It takes no level, because that is the polynomial X^(N/2).
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`] or [`Error::KeyMismatch`] if `x` is not under these keys.
     pub fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
         let unit = self.context().encode_factor(&x.parts[0].ring(), &[Complex64::I], 1, 1.0);
         let pairs = self.map_limbs(x, x.shape.height, |prime, limb| Limb::product(None, limb, unit.limb(prime)));
-        Ok(x.sibling(split_pairs(pairs).map(Poly::new), Shape { is_real: false, ..x.shape }))
+        Ok(x.sibling(split_pairs(pairs).map(Poly::new), Shape { is_real: false, ..x.shape.map(|z| z * Complex64::I) }))
     }
 
     pub(crate) fn check(&self, x: &Ciphertext) -> Result<()> {
@@ -78,15 +91,7 @@ impl Evaluator {
         if x.shape.height == height {
             return x.clone();
         }
-        let params = self.params();
-        let factor_from = |above: usize| {
-            let divisors = &params.primes_at(above)[params.primes_at(height).len()..];
-            divisors.iter().fold(params.scale_at(height) / x.scale(), |factor, &prime| factor * prime as f64)
-        };
-        // Higher primes are simply dropped. One level is enough, unless the factor would be too small to round.
-        let above = (height + 1..x.shape.height).find(|&above| factor_from(above) >= params.least_factor_scale());
-        let above = above.unwrap_or(x.shape.height);
-        let factor = factor_from(above);
+        let (above, factor) = self.params().lowering(x.shape.height, height);
         let scaled = self.map_limbs(x, above, |prime, limb| limb.times(prime.reduce_float(factor)));
         x.sibling(self.context().divide_pairs(scaled, height, 0), Shape { height, ..x.shape })
     }
@@ -97,22 +102,39 @@ impl Evaluator {
         limbs.map(|(c0, c1)| [work(&c0.prime, c0), work(&c1.prime, c1)]).collect()
     }
 
-    fn align_plaintext(&self, x: &Ciphertext, plaintext: &Plaintext) -> Result<(Ciphertext, Poly, Shape)> {
-        self.check(x)?;
-        self.context().check_same(&plaintext.context)?;
-        let shape = x.shape.meet(plaintext.shape);
-        let poly = if plaintext.shape.height == shape.height {
-            plaintext.poly.clone()
-        } else {
-            let (ring, scale) = (self.context().ring_at(shape.height), self.params().scale_at(shape.height));
-            self.context().encode(&ring, &plaintext.decode_complex()?, plaintext.slots(), scale)
-        };
-        Ok((self.lower_to(x, shape.height), poly, shape))
+    /// The polynomial of `plaintext` at a height that is not above its own.
+    fn plaintext_at(&self, plaintext: &Plaintext, height: usize) -> Result<Poly> {
+        if plaintext.shape.height == height {
+            return Ok(plaintext.poly.clone());
+        }
+        let (ring, scale) = (self.context().ring_at(height), self.params().scale_at(height));
+        Ok(self.context().encode(&ring, &plaintext.period()?, plaintext.shape.slots, scale))
     }
 
-    fn add_or_sub(&self, a: &Ciphertext, b: &Ciphertext, each: fn(&Poly, &Poly) -> Result<Poly>) -> Result<Ciphertext> {
+    /// `x` plus checked `values`, which gives it `shape`.
+    fn add_values(&self, x: &Ciphertext, values: &[Complex64], shape: Shape) -> Result<Ciphertext> {
+        let poly = self.context().encode(&x.parts[0].ring(), values, x.shape.slots, x.scale());
+        Ok(x.sibling([x.parts[0].add(&poly)?, x.parts[1].clone()], shape))
+    }
+
+    /// `x` with `value` in its padding, if it has any.
+    pub(crate) fn padded_with(&self, x: &Ciphertext, value: Complex64) -> Result<Ciphertext> {
+        match x.shape.filling(self.params(), value)? {
+            Some(change) => self.add_values(x, &change, x.shape.map(|_| value)),
+            None => Ok(x.clone()),
+        }
+    }
+
+    /// `a` + `sign` · `b`, where `each` does that to one part.
+    fn add_or_sub(
+        &self,
+        a: &Ciphertext,
+        b: &Ciphertext,
+        sign: f64,
+        each: fn(&Poly, &Poly) -> Result<Poly>,
+    ) -> Result<Ciphertext> {
         self.check(a).and(self.check(b))?;
-        let shape = a.shape.meet(b.shape);
+        let shape = a.shape.plus(b.shape.map(|z| sign * z))?;
         let (a, b) = (self.lower_to(a, shape.height), self.lower_to(b, shape.height));
         Ok(a.sibling([each(&a.parts[0], &b.parts[0])?, each(&a.parts[1], &b.parts[1])?], shape))
     }
@@ -135,11 +157,11 @@ impl SlotArithmetic for Evaluator {
     }
 
     fn add(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext> {
-        self.add_or_sub(a, b, Poly::add)
+        self.add_or_sub(a, b, 1.0, Poly::add)
     }
 
     fn sub(&self, a: &Ciphertext, b: &Ciphertext) -> Result<Ciphertext> {
-        self.add_or_sub(a, b, Poly::sub)
+        self.add_or_sub(a, b, -1.0, Poly::sub)
     }
 
     fn add_scalar(&self, x: &Ciphertext, scalar: f64) -> Result<Ciphertext> {
@@ -147,21 +169,42 @@ impl SlotArithmetic for Evaluator {
         check_sizes(self.params(), [scalar.into()])?;
         let mut parts = (*x.parts).clone();
         parts[0].limbs.par_iter_mut().for_each(|limb| limb.add_constant(limb.prime.reduce_float(scalar * x.scale())));
-        Ok(Ciphertext { parts: Arc::new(parts), ..x.clone() })
+        Ok(x.sibling(parts, x.shape.map(|z| z + scalar)))
     }
 
     fn add_vector(&self, x: &Ciphertext, vector: &[f64]) -> Result<Ciphertext> {
         self.check(x)?;
         let values = to_complex(vector);
         check_values(self.params(), &values, x.slots())?;
-        let poly = self.context().encode(&x.parts[0].ring(), &values, x.slots(), x.scale());
-        Ok(x.sibling([x.parts[0].add(&poly)?, x.parts[1].clone()], x.shape))
+        self.add_values(x, &values, x.shape.plus(x.shape.of_vector(vector.len())?)?)
+    }
+
+    fn add_plaintext(&self, x: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext> {
+        Evaluator::add_plaintext(self, x, plaintext)
+    }
+
+    fn mul_plaintext(&self, x: &Ciphertext, plaintext: &Plaintext) -> Result<Ciphertext> {
+        Evaluator::mul_plaintext(self, x, plaintext)
+    }
+
+    fn transform(&self, x: &Ciphertext, matrix: &LinearTransform) -> Result<Ciphertext> {
+        self.check(x)?;
+        matrix.encode(self, x.level())?.evaluate(self, x)
+    }
+
+    fn padding(&self, x: &Ciphertext) -> Option<Complex64> {
+        x.shape.padding.map(|padding| padding.value)
+    }
+
+    fn fill_padding(&self, x: &Ciphertext, value: f64) -> Result<Ciphertext> {
+        self.check(x).and(check_sizes(self.params(), [value.into()]))?;
+        self.padded_with(x, value.into())
     }
 
     fn mul_integer(&self, x: &Ciphertext, factor: i64) -> Result<Ciphertext> {
         self.check(x)?;
         let pairs = self.map_limbs(x, x.shape.height, |prime, limb| limb.times(prime.reduce_signed(factor)));
-        Ok(x.sibling(split_pairs(pairs).map(Poly::new), x.shape))
+        Ok(x.sibling(split_pairs(pairs).map(Poly::new), x.shape.map(|z| z * factor as f64)))
     }
 
     fn accumulate(&self, sum: Option<ProductSum>, terms: &[Term<'_, Ciphertext>]) -> Result<ProductSum> {
@@ -173,19 +216,22 @@ impl SlotArithmetic for Evaluator {
     }
 
     fn rotations(&self, x: &Ciphertext, steps: &[isize]) -> Result<Vec<Ciphertext>> {
-        let moves = |step: &isize| step.rem_euclid(x.slots() as isize) != 0;
-        let mut rotated = self.apply_each(x, &self.rotation_keys(x, steps)?).into_iter();
-        Ok(steps.iter().filter_map(|step| if moves(step) { rotated.next() } else { Some(x.clone()) }).collect())
+        let mut images = self.apply_each(x, &self.rotation_keys(x, steps)?).into_iter();
+        let rotated = |&step: &isize| match x.shape.is_moved_by(step).then(|| images.next()).flatten() {
+            Some(parts) => Ok(x.sibling(parts, x.shape.rotated(step)?)),
+            None => Ok(x.clone()),
+        };
+        steps.iter().map(rotated).collect()
     }
 
     fn sum_of_rotations(&self, x: &Ciphertext, steps: &[isize]) -> Result<Ciphertext> {
         let keys = self.rotation_keys(x, steps)?;
-        self.apply_and_sum(x, &keys, steps.len() - keys.len())
+        self.apply_and_sum(x, &keys, steps.len() - keys.len(), x.shape.sum_of_rotations(steps)?)
     }
 
     fn conjugate(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
-        self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 0)
+        self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 0, x.shape.map(|z| z.conj()))
     }
 
     fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
@@ -194,8 +240,8 @@ impl SlotArithmetic for Evaluator {
 
     fn add_conjugate(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
-        let sum = self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 1)?;
-        Ok(Ciphertext { shape: Shape { is_real: true, ..sum.shape }, ..sum })
+        let shape = Shape { is_real: true, ..x.shape.map(|z| z + z.conj()) };
+        self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 1, shape)
     }
 
     fn drop_levels(&self, x: &Ciphertext, level: usize) -> Result<(Ciphertext, f64)> {
@@ -205,7 +251,7 @@ impl SlotArithmetic for Evaluator {
         match self.params().factor_of_dropping(x.shape.height, height) {
             Some(factor) if height < x.shape.height => {
                 let kept = split_pairs(self.map_limbs(x, height, |_, limb| limb.clone())).map(Poly::new);
-                Ok((x.sibling(kept, Shape { height, ..x.shape }), factor))
+                Ok((x.sibling(kept, Shape { height, ..x.shape.map(|z| z * factor) }), factor))
             }
             _ => Ok((self.lower_to(x, height), 1.0)),
         }
@@ -221,7 +267,6 @@ impl SlotArithmetic for Evaluator {
 
     fn with_slots(&self, x: &Ciphertext, slots: usize) -> Result<Ciphertext> {
         self.check(x)?;
-        self.params().check_slots(slots)?;
-        Ok(Ciphertext { shape: Shape { slots, ..x.shape }, ..x.clone() })
+        Ok(Ciphertext { shape: x.shape.with_slots(self.params(), slots)?, ..x.clone() })
     }
 }

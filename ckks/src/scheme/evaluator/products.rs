@@ -9,7 +9,7 @@ use super::Evaluator;
 use crate::ring::{Limb, Poly, Prime};
 use crate::scheme::key_switch::{Digits, Pair, split_pairs, unpair};
 use crate::scheme::{Ciphertext, Context, KeyId, Purpose, Shape, SlotArithmetic, Term};
-use crate::scheme::{check_sizes, check_values, to_complex};
+use crate::scheme::{check_sizes, check_values, shortest_period, to_complex};
 use crate::{Error, Result};
 
 /// Products that have been added up but not finished: d₀ + d₁·s + d₂·s² is about Δ² times their sum.
@@ -86,11 +86,18 @@ impl Aligned {
 
 impl Evaluator {
     /// The first step of a product: (a₀ + a₁s)(b₀ + b₁s), multiplied out. [`SlotArithmetic::mul`] takes all three.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0. [`Error::ParamsMismatch`] or [`Error::KeyMismatch`] for a ciphertext under
+    /// another key.
     pub fn tensor(&self, a: &Ciphertext, b: &Ciphertext) -> Result<ProductSum> {
         self.add_terms(None, &[Term::Product(a, b)])
     }
 
     /// The second step: a key switch turns d₂·s² into two parts under s.
+    ///
+    /// # Errors
+    /// [`Error::MissingKey`] without a key for relinearization.
     pub fn relinearize(&self, sum: ProductSum) -> Result<ProductSum> {
         let (context, key_id, shape) = (sum.context.clone(), sum.key_id, sum.shape);
         let (mut linear, special) = self.switch_quadratic(sum)?;
@@ -102,6 +109,9 @@ impl Evaluator {
     }
 
     /// The last step: dividing by the level's primes, with rounding, brings the scale from about Δ² back to about Δ.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if it has not been relinearized.
     pub fn rescale(&self, sum: ProductSum) -> Result<Ciphertext> {
         if sum.quadratic.is_some() {
             return Err(Error::InvalidArgument("this product still has three parts; relinearize it first".to_owned()));
@@ -135,8 +145,7 @@ impl Evaluator {
         sum.iter().try_for_each(|sum| self.check_sum(sum))?;
         let operands = || terms.iter().flat_map(Term::operands);
         operands().try_for_each(|x| self.check(x).and(self.require_levels(x, 1)))?;
-        let shape = operands().map(|x| x.shape).chain(sum.as_ref().map(|sum| sum.shape)).reduce(Shape::meet);
-        let shape = shape.ok_or_else(|| Error::InvalidArgument("a sum of products needs a term".to_owned()))?;
+        let shape = Term::shape_of_sum(sum.as_ref().map(|sum| sum.shape), terms, |x| x.shape)?;
         let mut aligned = self.align(terms, shape.height)?;
         let (linear, quadratic) = match sum {
             Some(sum) if sum.shape.height > shape.height => {
@@ -182,7 +191,7 @@ impl Evaluator {
                     aligned.scaled.push((x, scalar * scale));
                 }
                 Term::Weighted(x, vector) => {
-                    let (vector, period) = shortest_period(vector, x.slots());
+                    let (vector, period) = shortest_period(vector, x.shape.slots);
                     let values = to_complex(vector);
                     check_values(self.params(), &values, period)?;
                     let (x, scale) = self.with_factor_scale(x, height);
@@ -194,24 +203,11 @@ impl Evaluator {
         Ok(aligned)
     }
 
-    /// `x`, and the scale at which a plain factor makes it a term at `height`. That scale absorbs the difference
-    /// between levels for free, unless it would get too coarse.
+    /// `x`, lowered if it has to be, and the scale at which a plain factor makes it a term at `height`.
     fn with_factor_scale(&self, x: &Ciphertext, height: usize) -> (Ciphertext, f64) {
-        let product_scale = self.params().product_scale_at(height);
-        let is_fine = product_scale / x.scale() >= self.params().least_factor_scale();
-        let x = if is_fine { x.clone() } else { self.lower_to(x, height) };
-        let scale = product_scale / x.scale();
-        (x, scale)
+        match self.params().factor_scale(x.shape.height, height) {
+            Some(scale) => (x.clone(), scale),
+            None => self.with_factor_scale(&self.lower_to(x, height), height),
+        }
     }
-}
-
-/// One period of a plain vector for `slots` slots, and the period's length.
-///
-/// A vector that repeats is the same polynomial as its period alone, which is far cheaper to encode.
-fn shortest_period(mut vector: &[f64], mut slots: usize) -> (&[f64], usize) {
-    while vector.len() == slots && slots > 1 && vector[..slots / 2] == vector[slots / 2..] {
-        slots /= 2;
-        vector = &vector[..slots];
-    }
-    (vector, slots)
 }

@@ -2,16 +2,17 @@
 
 use super::Evaluator;
 use crate::Result;
+use crate::ring::Poly;
 use crate::scheme::key_switch::{Digits, Move, transpose};
-use crate::scheme::{Ciphertext, SlotArithmetic, SwitchingKey};
+use crate::scheme::{Ciphertext, Shape, SlotArithmetic, SwitchingKey};
 
 impl Evaluator {
     /// A key for each step that moves `x`, all of one gadget.
     pub(super) fn rotation_keys(&self, x: &Ciphertext, steps: &[isize]) -> Result<Vec<&SwitchingKey>> {
         self.check(x)?;
-        let moving: Vec<isize> =
-            steps.iter().copied().filter(|step| step.rem_euclid(x.slots() as isize) != 0).collect();
-        self.keys.find_rotations(&moving, x.slots(), x.shape.height)
+        steps.iter().try_for_each(|&step| x.shape.rotated(step).map(drop))?;
+        let moving: Vec<isize> = steps.iter().copied().filter(|&step| x.shape.is_moved_by(step)).collect();
+        self.keys.find_rotations(&moving, x.shape.slots, x.shape.height)
     }
 
     /// Each rotation or conjugation key with its automorphism.
@@ -21,18 +22,23 @@ impl Evaluator {
     }
 
     /// The image of `x` under each key's automorphism, from one decomposition.
-    pub(super) fn apply_each(&self, x: &Ciphertext, keys: &[&SwitchingKey]) -> Vec<Ciphertext> {
+    pub(super) fn apply_each(&self, x: &Ciphertext, keys: &[&SwitchingKey]) -> Vec<[Poly; 2]> {
         let Some(SwitchingKey { gadget, .. }) = keys.first() else { return Vec::new() };
         let (context, height, moves) = (self.context(), x.shape.height, self.moves(keys));
         let digits = Digits::new(context, &x.parts[1], height, gadget);
         let images =
             transpose(digits.map(x.parts[0].limbs.iter().collect(), |column, c0| column.each_moved(&moves, c0)));
-        let divided = images.into_iter().map(|pairs| context.divide_pairs(pairs, height, gadget.special_primes));
-        divided.map(|parts| x.sibling(parts, x.shape)).collect()
+        images.into_iter().map(|pairs| context.divide_pairs(pairs, height, gadget.special_primes)).collect()
     }
 
-    /// The sum of those images and of `copies` times `x`, from one decomposition and one division.
-    pub(crate) fn apply_and_sum(&self, x: &Ciphertext, keys: &[&SwitchingKey], copies: usize) -> Result<Ciphertext> {
+    /// The sum of those images and of `copies` times `x`, which has `shape`. It takes one decomposition and one division.
+    pub(super) fn apply_and_sum(
+        &self,
+        x: &Ciphertext,
+        keys: &[&SwitchingKey],
+        copies: usize,
+        shape: Shape,
+    ) -> Result<Ciphertext> {
         let Some(SwitchingKey { gadget, .. }) = keys.first() else { return self.mul_integer(x, copies as i64) };
         let (context, height, moves) = (self.context(), x.shape.height, self.moves(keys));
         let digits = Digits::new(context, &x.parts[1], height, gadget);
@@ -42,6 +48,6 @@ impl Evaluator {
             let add = |sum, each| Some(column.moved(each, own.map(|(c0, _)| c0.clone()), sum));
             moves.iter().fold(start, add).expect("there is a key")
         });
-        Ok(x.sibling(context.divide_pairs(sums, height, gadget.special_primes), x.shape))
+        Ok(x.sibling(context.divide_pairs(sums, height, gadget.special_primes), shape))
     }
 }

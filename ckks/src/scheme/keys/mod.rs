@@ -1,6 +1,7 @@
 //! The secret key, and the public keys that are made from it.
 
 mod evaluation;
+mod measured;
 mod public;
 mod sample;
 mod secret;
@@ -8,6 +9,7 @@ mod spec;
 
 pub use evaluation::EvaluationKeys;
 pub(crate) use evaluation::SwitchingKey;
+pub use measured::Measured;
 pub use public::PublicKey;
 pub(crate) use sample::KeySample;
 pub use secret::SecretKey;

@@ -25,11 +25,19 @@ pub struct PublicKey {
 macro_rules! encrypt_values {
     () => {
         /// Encrypts up to N/2 real values at the top level. The other slots are zero.
+        ///
+        /// The count of the values travels with the ciphertext in the clear. To hide it, pad them yourself.
+        ///
+        /// # Errors
+        /// Those of [`Plaintext::encode`].
         pub fn encrypt(&self, values: &[f64], rng: &mut (impl CryptoRng + ?Sized)) -> Result<Ciphertext> {
             self.encrypt_plaintext(&Plaintext::encode(&self.context, values, Encoding::new())?, rng)
         }
 
         /// Encrypts any number of real values, N/2 to a ciphertext.
+        ///
+        /// # Errors
+        /// [`Error::ValueOutOfRange`](crate::Error::ValueOutOfRange) for a value that is too large, or not finite.
         pub fn encrypt_all(&self, values: &[f64], rng: &mut (impl CryptoRng + ?Sized)) -> Result<Vec<Ciphertext>> {
             let params = self.context.params();
             crate::scheme::check_sizes(params, values.iter().map(|&value| value.into()))?;
@@ -58,6 +66,9 @@ impl PublicKey {
     }
 
     /// Encrypts a plaintext m as (u·b + e₀, u·a + e₁)/P + (m, 0), for a fresh ternary u.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) for a plaintext under other parameters.
     pub fn encrypt_plaintext(&self, plaintext: &Plaintext, rng: &mut (impl CryptoRng + ?Sized)) -> Result<Ciphertext> {
         self.context.check_same(&plaintext.context)?;
         let ring = Self::ring(&self.context, plaintext.shape.height);

@@ -60,6 +60,9 @@ impl SecretKey {
     }
 
     /// Encrypts a plaintext m as (−a·s + e + m, a). That has less noise than a public key gives.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) for a plaintext under other parameters.
     pub fn encrypt_plaintext(&self, plaintext: &Plaintext, rng: &mut (impl CryptoRng + ?Sized)) -> Result<Ciphertext> {
         self.context.check_same(&plaintext.context)?;
         let message = |index| plaintext.poly.limbs.get(index);
@@ -73,16 +76,24 @@ impl SecretKey {
     /// The real parts of all slots.
     ///
     /// The low bits are noise, and to someone who saw the ciphertext they give away the key (Li and Micciancio, 2021).
-    /// Round them away before the values go to anyone else.
+    /// Use [`Self::decrypt_rounded`] for values that go to anyone else, and [`Self::decrypt_measured`] to learn
+    /// how many bits are right.
     ///
     /// Values that have outgrown [`Params::max_value`](crate::Params::max_value) at the last levels wrap round the
     /// modulus. That is [`Error::Overflow`](crate::Error::Overflow) when many coefficients wrap. With a constant
     /// vector, or only a few slots, it cannot be told from a right result.
+    ///
+    /// # Errors
+    /// That overflow. [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) or
+    /// [`Error::KeyMismatch`](crate::Error::KeyMismatch) for a ciphertext under another key.
     pub fn decrypt(&self, ciphertext: &Ciphertext) -> Result<Vec<f64>> {
         self.decrypt_complex(ciphertext).map(real_parts)
     }
 
     /// All slots. The warning of [`Self::decrypt`] holds here too.
+    ///
+    /// # Errors
+    /// Those of [`Self::decrypt`].
     pub fn decrypt_complex(&self, ciphertext: &Ciphertext) -> Result<Vec<Complex64>> {
         ciphertext.check_owner(&self.context, self.key_id)?;
         let ring = self.context.decoding_ring(ciphertext.shape.height);
@@ -90,6 +101,10 @@ impl SecretKey {
     }
 
     /// c₀ + c₁·s, with its noise and before decoding. With the ciphertext, it is as secret as the key.
+    ///
+    /// # Errors
+    /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) or [`Error::KeyMismatch`](crate::Error::KeyMismatch) for
+    /// a ciphertext under another key.
     pub fn decrypt_plaintext(&self, ciphertext: &Ciphertext) -> Result<Plaintext> {
         ciphertext.check_owner(&self.context, self.key_id)?;
         let poly = self.phase(ciphertext, &ciphertext.parts[0].ring());

@@ -1,9 +1,9 @@
 //! What a parameter set will give and cost, known before any key is made.
 
-use super::noise::{Noise, precision};
-use super::{Gadget, Params, log2_product};
+use super::noise::precision;
+use super::{Gadget, Params};
 
-/// Forecasts of precision, size and time, from [`Params::forecast`].
+/// Forecasts of noise, precision, size and time, from [`Params::forecast`].
 ///
 /// A precision is −log₂ of the mean absolute error on values that are uniform in [-1, 1] and fill all slots. The worst
 /// slot has three to four bits fewer. A size is that of the item in a file, without the file's header of about a KiB.
@@ -29,7 +29,7 @@ impl Params {
 impl Forecast<'_> {
     /// The precision of a fresh encryption under the public key.
     pub fn fresh_precision(&self) -> f64 {
-        precision(self.noise(self.params.levels()).public_encryption())
+        precision(self.noise(self.params.levels()).division())
     }
 
     /// The precision of a fresh encryption under the secret key.
@@ -41,24 +41,20 @@ impl Forecast<'_> {
     pub fn product_precision(&self) -> f64 {
         let top = self.params.levels();
         // Each operand's error is multiplied by the other's value, whose mean square is ⅓.
-        precision(2.0 / 3.0 * self.noise(top).public_encryption() + self.noise(top.saturating_sub(1)).division())
+        precision(2.0 / 3.0 * self.noise(top).division() + self.noise(top.saturating_sub(1)).division())
     }
 
     /// The precision of a rotation of a fresh ciphertext.
     pub fn rotation_precision(&self) -> f64 {
-        let (params, noise) = (self.params, self.noise(self.params.levels()));
-        let (q, log_p) = (params.primes_at(params.top()), log2_product(params.special_primes()));
-        // A digit is lifted as a sum of one term for each of its primes, each as large as the digit.
-        let digits = params.gadget(params.top()).digits.into_iter();
-        let over_p = digits.map(|digit| digit.len() as f64 * (2.0 * (log2_product(&q[digit]) - log_p)).exp2()).sum();
-        precision(noise.public_encryption() + noise.division() + noise.key(over_p))
+        let top = self.params.levels();
+        precision(self.noise(top).division() + self.rotation_noise(top).powi(2))
     }
 
     /// The precision at level 0 after `depth` products in a row, each with a fresh factor of size 1.
     ///
     /// Errors add up here. A circuit that multiplies them, as repeated squaring does, loses more.
     pub fn precision_at_depth(&self, depth: usize) -> f64 {
-        let fresh = self.noise(self.params.levels()).public_encryption();
+        let fresh = self.noise(self.params.levels()).division();
         // A factor is first lowered to the product's level, which rounds it once more.
         let roundings: f64 =
             (0..depth).map(|level| self.noise(level).division() + self.noise(level + 1).division()).sum();
@@ -98,9 +94,5 @@ impl Forecast<'_> {
 
     fn packed(&self, primes: &[u64]) -> u64 {
         primes.iter().map(|prime| u64::from(prime.ilog2() + 1)).sum::<u64>() * self.params.degree() as u64 / 8
-    }
-
-    fn noise(&self, level: usize) -> Noise {
-        Noise { log_n: self.params.log_n(), slots: self.params.slots(), scale: self.params.scale(level) }
     }
 }

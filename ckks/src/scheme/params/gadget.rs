@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::chain::log2_product;
+use num_bigint::BigUint;
+
 use crate::simd::NARROW_BITS;
 
 /// P exceeds each digit by this many bits, which puts a key's noise under the rounding noise of the division by P.
-pub(super) const MARGIN_BITS: f64 = 4.0;
+pub(super) const MARGIN_BITS: u32 = 4;
 
 /// The shape of a switching key: Q's primes in runs called digits, and the primes of P that divide their noise away.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,13 +17,20 @@ pub(crate) struct Gadget {
 }
 
 impl Gadget {
-    /// Fills each digit up to `digit_bits`.
-    pub(super) fn new(q: &[u64], digit_bits: f64, special_primes: usize) -> Self {
-        let mut digits: Vec<Range<usize>> = Vec::new();
-        for end in 1..=q.len() {
+    /// Fills each digit for as long as the product of its primes is at most `limit`.
+    ///
+    /// The digits go into the parameter hash. So they come from whole numbers, and not from a logarithm that each
+    /// platform rounds in its own way.
+    pub(super) fn new(q: &[u64], limit: &BigUint, special_primes: usize) -> Self {
+        let (mut digits, mut product) = (Vec::<Range<usize>>::new(), BigUint::ZERO);
+        for (index, &prime) in q.iter().enumerate() {
+            product *= prime;
             match digits.last_mut() {
-                Some(digit) if log2_product(&q[digit.start..end]) <= digit_bits => digit.end = end,
-                _ => digits.push(end - 1..end),
+                Some(digit) if product <= *limit => digit.end += 1,
+                _ => {
+                    digits.push(index..index + 1);
+                    product = prime.into();
+                }
             }
         }
         Self { digits, special_primes }
@@ -48,9 +56,19 @@ impl Gadget {
 }
 
 /// The least whole number of bits that a digit must hold for `q` to fit in `digits` of them.
-pub(super) fn digit_bits(q: &[u64], digits: usize) -> f64 {
+pub(super) fn digit_bits(q: &[u64], digits: usize) -> u32 {
     let widest = q.iter().map(|prime| prime.ilog2() + 1).max().unwrap_or(0);
-    let even = (log2_product(q) / digits as f64) as u32;
-    let fits = |bits: &f64| Gadget::new(q, *bits, 0).digits.len() <= digits;
-    (widest.max(even)..).map(f64::from).find(fits).expect("one digit of all the bits always fits")
+    let even = (q.iter().product::<BigUint>().bits() / digits as u64) as u32;
+    let fits = |&bits: &u32| Gadget::new(q, &limit_of_bits(bits), 0).digits.len() <= digits;
+    (widest.max(even)..).find(fits).expect("one digit of all the bits always fits")
+}
+
+/// 2^`bits`.
+pub(super) fn limit_of_bits(bits: u32) -> BigUint {
+    BigUint::from(1u8) << bits
+}
+
+/// The largest digit whose noise the special primes `p` divide away.
+pub(super) fn limit_under(p: &[u64]) -> BigUint {
+    p.iter().product::<BigUint>() >> MARGIN_BITS
 }

@@ -2,6 +2,7 @@
 
 mod chain;
 mod forecast;
+mod format1;
 mod gadget;
 mod heights;
 mod noise;
@@ -9,7 +10,7 @@ mod security;
 mod spec;
 mod special;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use chain::PrimeSupply;
 pub(crate) use chain::log2_product;
@@ -37,7 +38,7 @@ const LOG2_MOST_FAILURE: f64 = -32.0;
 #[derive(Clone, Debug)]
 pub struct Params(Arc<Checked>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Checked {
     spec: ParamsSpec,
     q: Vec<u64>,
@@ -45,8 +46,10 @@ struct Checked {
     /// How many primes of Q each height has.
     prime_counts: Vec<usize>,
     scales: Vec<f64>,
-    /// The most bits that a digit may have when all of P is used.
-    digit_bits: f64,
+    /// The digits of a key for the top, which uses all of P.
+    gadget: Gadget,
+    /// The digits for each height, from when they are first needed.
+    gadgets: Vec<OnceLock<Gadget>>,
     hash: [u8; 32],
 }
 
@@ -58,28 +61,34 @@ impl PartialEq for Params {
 
 impl Params {
     /// A preset. Only one with `insecure` in its name may fail the security check.
+    ///
+    /// # Errors
+    /// [`Error::UnknownPreset`].
     pub fn preset(name: &str) -> Result<Self> {
         let spec = ParamsSpec::preset(name)?;
         if name.starts_with("insecure") { Self::new_insecure(spec) } else { Self::new(spec) }
     }
 
     /// Checks `spec`, and refuses it unless the published tables show it secure and its bootstrap all but never fails.
+    ///
+    /// # Errors
+    /// [`Error::Insecure`] if the tables do not show that, and otherwise [`Error::InvalidParams`].
     pub fn new(spec: ParamsSpec) -> Result<Self> {
         let params = Self::new_insecure(spec)?;
-        match (params.security(), params.log2_bootstrap_failure(params.slots())) {
-            // A failure gives wrong values with no error, and to one who sees them it tells about the secret.
-            (Security::Secure { .. }, Some(failure)) if failure > LOG2_MOST_FAILURE => {
-                Err(Error::InvalidParams(format!(
-                    "a bootstrap would fail with probability 2^{failure:.0}, above 2^{LOG2_MOST_FAILURE}; \
+        match params.security() {
+            Security::Secure { .. } => Ok(params),
+            Security::Unreliable { log2_failure } => Err(Error::InvalidParams(format!(
+                "a bootstrap would fail with probability 2^{log2_failure:.0}, above 2^{LOG2_MOST_FAILURE}; \
                  raise `range`, or ask for insecure parameters"
-                )))
-            }
-            (Security::Secure { .. }, _) => Ok(params),
-            (weak, _) => Err(Error::Insecure(weak)),
+            ))),
+            weak => Err(Error::Insecure(weak)),
         }
     }
 
     /// Checks all but the security of `spec`. [`Self::security`] still tells the truth.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParams`], which names the field at fault.
     pub fn new_insecure(spec: ParamsSpec) -> Result<Self> {
         spec.check()?;
         let mut supply = PrimeSupply::new(spec.log_n);
@@ -92,11 +101,12 @@ impl Params {
             None => spec.level_bits().into_iter().map(|bits| supply.take(bits)).collect::<Result<_>>()?,
         };
         let q = levels.concat();
-        let (p, digit_bits) = special::special_primes(&spec, &q, supply)?;
+        let (p, gadget) = special::special_primes(&spec, &q, supply)?;
         let floor = spec.bootstrap.as_ref().map_or(0, |bootstrap| bootstrap.slots_to_coefficients.len());
         let scales = chain::scales(&levels, floor, spec.scale_bits);
         let prime_counts = (1..=levels.len()).map(|end| levels[..end].iter().map(Vec::len).sum()).collect();
-        let mut checked = Checked { spec, q, p, prime_counts, scales, digit_bits, hash: [0; 32] };
+        let gadgets = vec![OnceLock::new(); levels.len()];
+        let mut checked = Checked { spec, q, p, prime_counts, scales, gadget, gadgets, hash: [0; 32] };
         checked.hash = checked.fingerprint();
         Ok(Self(Arc::new(checked)))
     }
@@ -176,13 +186,19 @@ impl Params {
         self.log_q() + log2_product(&self.0.p)
     }
 
-    /// What the published tables say of this set.
+    /// What the published tables say of this set, unless its bootstrap fails too often.
     pub fn security(&self) -> Security {
         let sparse = self.0.spec.bootstrap.as_ref().map(|bootstrap| {
             let special = &self.0.p[..self.gadget(0).special_primes];
             (bootstrap.sparse_weight, log2_product(self.primes_at(0)) + log2_product(special))
         });
-        Security::assess(self.log_n(), self.0.spec.security_bits, self.log_qp(), sparse)
+        let by_tables = Security::assess(self.log_n(), self.0.spec.security_bits, self.log_qp(), sparse);
+        match (by_tables, self.log2_bootstrap_failure(self.slots())) {
+            (Security::Secure { .. }, Some(log2_failure)) if log2_failure > LOG2_MOST_FAILURE => {
+                Security::Unreliable { log2_failure }
+            }
+            _ => by_tables,
+        }
     }
 
     /// log₂ of the chance that one bootstrap of `slots` slots fails, if this set can bootstrap.
@@ -220,7 +236,7 @@ impl Checked {
             let (first, range) = (spec.slots_to_coefficients.len(), spec.range as usize);
             [first, spec.sparse_weight, range, spec.degree, spec.double_angles].map(|field| field as u64).to_vec()
         });
-        let digits = Gadget::new(&self.q, self.digit_bits, 0).digits.iter().map(|digit| digit.end as u64).collect();
+        let digits = self.gadget.digits.iter().map(|digit| digit.end as u64).collect();
         let mut hasher = blake3::Hasher::new_derive_key("lffr-ckks parameters");
         for list in [&sizes, &counts, &self.q, &self.p, &digits, &bootstrap] {
             for word in std::iter::once(&(list.len() as u64)).chain(list) {

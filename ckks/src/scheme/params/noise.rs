@@ -1,7 +1,9 @@
-//! How much noise each step adds. The figures are averages, not bounds.
+//! The noise model: how much each step adds. The figures are averages, not bounds, and [`Forecast`] makes them public.
 //!
 //! A polynomial whose coefficients have variance v puts a variance of v · slots into the real part of each slot. A
 //! product of two polynomials has coefficients of variance N · v₁ · v₂.
+
+use super::{Forecast, log2_product};
 
 /// The variance of the error that encryption samples.
 const GAUSSIAN: f64 = 3.2 * 3.2;
@@ -39,18 +41,52 @@ impl Noise {
         self.in_slots(GAUSSIAN + ROUNDING)
     }
 
-    /// Encryption under the public key, whose own noise is divided away.
-    pub fn public_encryption(self) -> f64 {
-        self.division()
+    /// Encoding alone: each coefficient is rounded to a whole number.
+    pub fn encoding(self) -> f64 {
+        self.in_slots(ROUNDING)
     }
 
-    /// A rescale, or the end of a key switch: both halves are rounded, and the secret multiplies one of them.
+    /// A division with rounding, which ends every rescale, key switch and encryption under the public key.
+    ///
+    /// It leaves r₀ + r₁·s, where each rᵢ is a rounding error. Beside r₁·s, with its N terms, r₀ is negligible.
     pub fn division(self) -> f64 {
-        self.in_slots(ROUNDING * (1.0 + TERNARY * self.degree()))
+        self.in_slots(ROUNDING * TERNARY * self.degree())
     }
 
     /// The errors of a key, times digits whose squared sizes over P² add up to `digits_over_p`.
     pub fn key(self, digits_over_p: f64) -> f64 {
         self.in_slots(GAUSSIAN * self.degree() * ROUNDING * digits_over_p)
+    }
+}
+
+/// The noise model. Each figure is the standard deviation of the error that one step adds to the real part of a slot,
+/// and as much goes to the imaginary part. A level over the top counts as the top.
+///
+/// With n slots, decryption takes the mean of N/2n repeats. That shrinks all noise but an encoding's by √(N/2n).
+impl Forecast<'_> {
+    /// The noise of a rescale that ends at `level`, which is N/6Δ at scale Δ. A product has that, and so has a fresh
+    /// encryption under the public key, whose other noise is divided away.
+    pub fn rescale_noise(&self, level: usize) -> f64 {
+        self.noise(level).division().sqrt()
+    }
+
+    /// The noise of a rotation or conjugation at `level`: that of a rescale, and the key's own.
+    pub fn rotation_noise(&self, level: usize) -> f64 {
+        let (params, height, noise) = (self.params, self.params.height_of(level), self.noise(level));
+        let (q, gadget) = (params.primes_at(height), params.gadget(height));
+        let log_p = log2_product(&params.special_primes()[..gadget.special_primes]);
+        // A digit is lifted as a sum of one term for each of its primes, each as large as the digit.
+        let digits = gadget.digits.into_iter();
+        let over_p = digits.map(|digit| digit.len() as f64 * (2.0 * (log2_product(&q[digit]) - log_p)).exp2()).sum();
+        (noise.division() + noise.key(over_p)).sqrt()
+    }
+
+    /// The error of encoding a plain vector of `slots` slots at `level`. With one slot, it is that of a constant.
+    pub fn encoding_noise(&self, level: usize, slots: usize) -> f64 {
+        Noise { slots, ..self.noise(level) }.encoding().sqrt()
+    }
+
+    pub(super) fn noise(&self, level: usize) -> Noise {
+        Noise { log_n: self.params.log_n(), slots: self.params.slots(), scale: self.params.scale(level) }
     }
 }

@@ -47,6 +47,13 @@ pub enum Security {
     },
     /// The tables say nothing of this ring and secret.
     OutsideTable,
+    /// The keys are within their limits, but a bootstrap fails too often. A failure gives wrong values with no error,
+    /// and to one who sees them it tells about the secret.
+    #[non_exhaustive]
+    Unreliable {
+        /// log₂ of the chance that one bootstrap of all slots fails.
+        log2_failure: f64,
+    },
 }
 
 impl Security {
@@ -104,6 +111,12 @@ impl fmt::Display for Security {
                 sparse_weight.map_or(Ok(()), |weight| write!(f, " for a secret of weight {weight}"))
             }
             Self::OutsideTable => write!(f, "INSECURE: outside the published security tables"),
+            Self::Unreliable { log2_failure } => {
+                write!(
+                    f,
+                    "INSECURE: a bootstrap fails with probability 2^{log2_failure:.0}, since `range` is too small"
+                )
+            }
         }
     }
 }

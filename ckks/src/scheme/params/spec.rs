@@ -100,6 +100,9 @@ impl ParamsSpec {
     }
 
     /// A preset, to edit.
+    ///
+    /// # Errors
+    /// [`Error::UnknownPreset`].
     pub fn preset(name: &str) -> Result<Self> {
         match lffr_params::PRESETS.iter().find(|&&(preset, _)| preset == name) {
             Some((_, text)) => Self::from_toml(text),
@@ -111,11 +114,17 @@ impl ParamsSpec {
     }
 
     /// Reads a parameter file's text. A misspelt key is an error.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParams`] for bad TOML, or a key that is missing or unknown.
     pub fn from_toml(text: &str) -> Result<Self> {
         toml::from_str(text).map_err(|error| Error::InvalidParams(error.to_string().trim_end().to_owned()))
     }
 
     /// The text of a parameter file.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParams`] for a number that TOML cannot hold.
     pub fn to_toml(&self) -> Result<String> {
         toml::to_string(self).map_err(|error| Error::InvalidParams(error.to_string()))
     }

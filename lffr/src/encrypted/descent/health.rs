@@ -15,7 +15,7 @@ use ndarray::ArrayView2;
 use super::{Descent, step_sizes::StepSizes};
 use crate::{
     Error, Optimizer, Result, Sigmoid,
-    encrypted::{Decrypt, Verdict, noise, rounding_step, sums::sum_periods},
+    encrypted::{Decrypt, Verdict, least_step, noise, sums::sum_periods},
     method::{TOLERANCE, Z_LIMIT},
 };
 
@@ -83,7 +83,7 @@ impl Descent {
         let [health, magnified, residual] = numbers[..] else {
             // Without evidence, only a health check that survives its rounding tells anything.
             let largest_residual = self.task.training.scaling.target_bound().powi(2);
-            let is_far = remaining(numbers[0] - rounding_step(&self.params)) > TOLERANCE * largest_residual;
+            let is_far = remaining(numbers[0] - least_step(&self.params)) > TOLERANCE * largest_residual;
             return Ok(if is_far { Verdict::StoppedShort } else { Verdict::Unknown });
         };
         let health = if health > LARGEST_MAGNIFIED { health } else { magnified / (MAGNIFICATION as f64).powi(2) };

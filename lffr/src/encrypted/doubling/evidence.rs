@@ -16,7 +16,7 @@ use ndarray::{ArrayView2, Axis};
 use super::{Doubling, system::Step};
 use crate::{
     Result,
-    encrypted::{Decrypt, Upload, Verdict, noise, rounding_step},
+    encrypted::{Decrypt, Upload, Verdict, least_step, noise},
     method::{TOLERANCE, growth},
 };
 
@@ -68,7 +68,7 @@ impl Doubling {
         self.check(health, weights)?;
         if evidence.is_empty() {
             // Converged eigenvalues are 0 or 1, so they add up to a whole number.
-            let (trace, blur) = (health * columns, rounding_step(&self.params) * columns);
+            let (trace, blur) = (health * columns, least_step(&self.params) * columns);
             let is_whole = (trace - trace.round()).abs() <= TRACE_TOLERANCE + blur;
             return Ok(if is_whole { Verdict::Unknown } else { Verdict::StoppedShort });
         }

@@ -28,8 +28,12 @@ pub(crate) const LARGEST_VALUE: f64 = 4096.0;
 impl Doubling {
     /// −log₂ of the noise of a rescale that the planner aims for.
     pub fn precision_wanted(task: &Task) -> f64 {
-        let for_accuracy = task.training.tuning.map_or(UNTUNED_PRECISION, |tuning| tuning.precision_bits.into());
-        precision_needed(task).max(for_accuracy)
+        precision_needed(task).max(Self::accuracy_wanted(task))
+    }
+
+    /// The part of that which the accuracy of the weights asks for. A run that is safe from blowing up may need more.
+    pub fn accuracy_wanted(task: &Task) -> f64 {
+        task.training.tuning.map_or(UNTUNED_PRECISION, |tuning| tuning.precision_bits.into())
     }
 
     /// What no entry of the last system exceeds.

@@ -12,7 +12,7 @@ use crate::{
     Result,
     clear::{self, Rows},
     encrypted::{
-        Alone, Bounds, Circuit, Contents, Design, Session, Slots, Snapshot, Task, Team, Upload, Verdict,
+        Alone, Bounds, Contents, Design, Session, Slots, Snapshot, Task, Team, Upload, Verdict,
         design::{GramDesign, SystemDesign},
         format1,
         planner::{self, designs},
@@ -146,7 +146,8 @@ impl Case {
 
         let decrypt =
             |value: &Simulated, slots| Ok(simulator.decrypt(value)?.into_iter().cycle().take(slots).collect());
-        let (weights, verdict) = Circuit::Doubling(doubling.clone()).read(&trained, &decrypt)?;
+        let weights = doubling.read_weights(&trained.weights, &decrypt)?;
+        let verdict = doubling.judge(&trained.checks, weights.view(), &decrypt)?;
         for (group, value) in trained.weights.iter().enumerate().filter(|_| task.pooled) {
             let (slots, nothing_else) =
                 (simulator.decrypt(value)?, doubling.layout.pack_weights(weights.view(), group));

@@ -3,6 +3,7 @@
 use ckks::{Params, ParamsSpec};
 
 use super::designs::most_rounds;
+use crate::encrypted::noise;
 use crate::{
     Error, Optimizer, Result,
     encrypted::{Descent, Doubling, Task, doubling::LARGEST_VALUE},
@@ -48,8 +49,9 @@ pub(super) fn unrefreshed(task: &Task) -> Result<Vec<Params>> {
 /// The secure set of this ring whose rescale leaves a noise of at most 2^−`precision`, and that has `room` for a
 /// value of that size, if there is one.
 fn leanest(log_n: u32, levels: usize, precision: f64, room: f64) -> Option<Params> {
-    // That noise is N/6Δ.
-    let least = (precision + f64::from(log_n) - 6.0_f64.log2()).ceil().max(20.0) as u32;
+    // The noise halves with each bit of the scale, so any one set of this ring tells it for all.
+    let sample = Params::new_insecure(ParamsSpec::new(log_n, NARROW_BITS, 0)).ok()?;
+    let least = (precision + (noise(&sample) * sample.scale(0)).log2()).ceil().max(20.0) as u32;
     let set = |scale_bits: u32, base_bits: u32| {
         let mut spec = ParamsSpec::new(log_n, scale_bits, levels);
         (spec.name, spec.base_bits) = ("generated".to_owned(), base_bits);

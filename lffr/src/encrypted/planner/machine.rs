@@ -18,7 +18,7 @@ const TRIALS: RangeInclusive<usize> = 64..=4096;
 /// The share of the work that more threads do not shorten.
 const SERIAL_SHARE: f64 = 0.1;
 
-/// The bytes that a job may take: those of the machine, or of the container that it runs in.
+/// The bytes that a job may take: those of the machine, or the limit of its container, service or Slurm job.
 pub(super) fn memory() -> Result<u64> {
     if let Some(text) = env::var_os(MEMORY_VARIABLE) {
         let text = text.to_string_lossy();
@@ -31,7 +31,7 @@ pub(super) fn memory() -> Result<u64> {
     let mut system = System::new();
     system.refresh_memory();
     // A system that does not say reports 0.
-    let limits = system.cgroup_limits().map(|limits| limits.total_memory).into_iter().chain([system.total_memory()]);
+    let limits = lffr_machine::cgroup_memory_limit().into_iter().chain([system.total_memory()]);
     Ok(limits.filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX))
 }
 

@@ -7,11 +7,11 @@ use std::ops::Range;
 /// A tile holds its rows one after the other. Each is padded with zeros from the tile's width to its stride.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tiling {
-    pub(super) rows: usize,
-    pub(super) columns: usize,
-    pub(super) height: usize,
-    pub(super) width: usize,
-    pub(super) stride: usize,
+    pub(in crate::circuits) rows: usize,
+    pub(in crate::circuits) columns: usize,
+    pub(in crate::circuits) height: usize,
+    pub(in crate::circuits) width: usize,
+    pub(in crate::circuits) stride: usize,
 }
 
 impl Tiling {

@@ -1,7 +1,6 @@
 //! A linear transform's diagonals as polynomials modulo QP, and the double-hoisted product with them.
 
-use std::fmt;
-
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::{LinearTransform, Steps};
@@ -10,8 +9,41 @@ use crate::scheme::key_switch::{Digits, Pair, split_pairs, transpose};
 use crate::scheme::{Shape, SwitchingKey};
 use crate::{Backend, Ciphertext, Error, Evaluator, KeyId, Result, SlotArithmetic};
 
-/// A [`LinearTransform`] that is ready for ciphertexts of one level under one set of keys.
-pub struct EncodedTransform {
+/// Which of a ciphertext's slots a matrix of side n works on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reach {
+    /// All, which repeat with period n.
+    Repeats,
+    /// Of this many slots, it reads the first n and takes the others as zero. The result is spread round them, and is
+    /// right once its periods are added up.
+    ReadsFirst(usize),
+    /// Of this many slots, it writes the first n and leaves the others zero. What it reads round them must repeat.
+    WritesFirst(usize),
+}
+
+impl Reach {
+    /// The slots that it works on, for a matrix of `side`.
+    fn slots(self, side: usize) -> usize {
+        match self {
+            Self::Repeats => side,
+            Self::ReadsFirst(slots) | Self::WritesFirst(slots) => slots,
+        }
+    }
+
+    /// A matrix's `diagonal` at `offset`, over those slots.
+    fn spread(self, diagonal: &[Complex64], offset: isize, side: usize) -> Vec<Complex64> {
+        let (slots, shift) = match self {
+            Self::Repeats => return diagonal.to_vec(),
+            Self::ReadsFirst(slots) => (slots, offset),
+            Self::WritesFirst(slots) => (slots, 0),
+        };
+        let is_kept = |slot: usize| slot.wrapping_add_signed(shift) % slots < side;
+        (0..slots).map(|slot| if is_kept(slot) { diagonal[slot % diagonal.len()] } else { Complex64::ZERO }).collect()
+    }
+}
+
+/// A matrix as polynomials, for ciphertexts of one height under one set of keys.
+pub(crate) struct HoistedTransform {
     key_id: KeyId,
     backend: Backend,
     shape: Shape,
@@ -23,24 +55,31 @@ pub struct EncodedTransform {
 
 impl LinearTransform {
     /// Encodes `factor` times the matrix.
-    pub(crate) fn encode_at(&self, eval: &Evaluator, height: usize, factor: f64) -> Result<EncodedTransform> {
+    pub(crate) fn encode_at(
+        &self,
+        eval: &Evaluator,
+        height: usize,
+        factor: f64,
+        reach: Reach,
+    ) -> Result<HoistedTransform> {
         let (context, params, steps) = (eval.context(), eval.params(), &self.steps);
-        let is_real = self.diagonals.values().flatten().all(|entry| entry.im == 0.0);
-        let shape = Shape { height, slots: self.slots, is_real };
+        let shape = Shape { height, slots: reach.slots(self.slots), is_real: self.is_real(), padding: None };
         let special_primes = special_primes(&find_keys(eval, steps, shape)?);
         let ring = context.extended_ring(height, special_primes);
         let scale = factor * params.product_scale_at(height) / params.scale_at(height);
         let mut diagonals = vec![Vec::new(); steps.giants.len()];
         let encoded = self.diagonals.par_iter().map(|(&offset, diagonal)| {
-            let ((baby, giant), mut values) = (steps.split(offset), diagonal.clone());
-            values.rotate_right(giant.rem_euclid(diagonal.len() as isize) as usize);
+            let (baby, giant) = steps.split(offset);
+            let mut values = reach.spread(diagonal, baby + giant, self.slots);
+            let shift = giant.rem_euclid(values.len() as isize) as usize;
+            values.rotate_right(shift);
             (baby, giant, context.encode_factor(&ring, &values, values.len(), scale))
         });
         for (baby, giant, poly) in encoded.collect::<Vec<_>>() {
             let place = |list: &[isize], step| list.partition_point(|&other| other < step);
             diagonals[place(&steps.giants, giant)].push((place(&steps.babies, baby), poly));
         }
-        Ok(EncodedTransform {
+        Ok(HoistedTransform {
             key_id: eval.keys.key_id,
             backend: context.backend(),
             shape,
@@ -59,7 +98,7 @@ fn special_primes(keys: &[&SwitchingKey]) -> usize {
     keys.first().map_or(0, |key| key.gadget.special_primes)
 }
 
-impl EncodedTransform {
+impl HoistedTransform {
     /// The matrix times `x`, one level under the one that it was encoded for.
     pub fn evaluate(&self, eval: &Evaluator, x: &Ciphertext) -> Result<Ciphertext> {
         eval.check(x)?;
@@ -70,9 +109,6 @@ impl EncodedTransform {
             return Err(Error::InvalidArgument(
                 "this transform was encoded for other keys; encode it again".to_owned(),
             ));
-        }
-        if x.slots() > self.shape.slots {
-            return Err(Error::TooManyValues { values: x.slots(), slots: self.shape.slots });
         }
         if x.shape.height < height {
             return Err(Error::OutOfLevels { needed: eval.params().level_of(height), left: x.level() });
@@ -92,10 +128,8 @@ impl EncodedTransform {
             });
         }
         let total = sums.into_iter().flatten().collect();
-        Ok(x.sibling(
-            context.divide_pairs(total, height - 1, special),
-            Shape { height: height - 1, ..x.shape.meet(self.shape) },
-        ))
+        let shape = Shape { height: height - 1, is_real: x.shape.is_real && self.shape.is_real, ..self.shape };
+        Ok(x.sibling(context.divide_pairs(total, shape.height, special), shape))
     }
 
     /// For each giant step, Σ diagonal · rot(x, baby step). It goes prime by prime, so no rotation is ever whole.
@@ -132,11 +166,5 @@ impl EncodedTransform {
         );
         let mut sums = sums.into_iter();
         std::iter::from_fn(|| Some([sums.next()?, sums.next()?])).collect()
-    }
-}
-
-impl fmt::Debug for EncodedTransform {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("EncodedTransform").field("slots", &self.shape.slots).finish_non_exhaustive()
     }
 }

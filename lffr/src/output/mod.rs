@@ -1,5 +1,7 @@
 //! Files that appear whole or not at all.
 
+mod draft;
+
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Write},
@@ -7,7 +9,7 @@ use std::{
 };
 
 use ckks::file::Header;
-use tempfile::TempPath;
+use draft::Draft;
 
 use crate::{Error, Result};
 
@@ -15,7 +17,7 @@ use crate::{Error, Result};
 pub(crate) struct OutputFile {
     writer: BufWriter<File>,
     /// `None` for a device or a pipe, which is written in place.
-    temporary: Option<TempPath>,
+    draft: Option<Draft>,
     path: PathBuf,
     secret: bool,
 }
@@ -39,23 +41,17 @@ impl OutputFile {
         }
         if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             let writer = BufWriter::new(File::options().write(true).open(path)?);
-            return Ok(Self { writer, temporary: None, path: path.into(), secret });
+            return Ok(Self { writer, draft: None, path: path.into(), secret });
         }
         // Through a link, it is the file linked to that is replaced.
         let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if secret { 0o600 } else { 0o666 });
-        let (file, temporary) =
-            tempfile::Builder::new().prefix(".lffr-").make_in(folder, |name| options.open(name))?.into_parts();
+        let (file, draft) = Draft::beside(&path, secret)?;
         if let Some(metadata) = existing {
             file.set_permissions(metadata.permissions())?;
         }
         // A secret is not buffered, since the buffer would not be wiped.
         let writer = BufWriter::with_capacity(if secret { 0 } else { 1 << 16 }, file);
-        Ok(Self { writer, temporary: Some(temporary), path, secret })
+        Ok(Self { writer, draft: Some(draft), path, secret })
     }
 
     /// Writes `bytes` as the whole file.
@@ -66,12 +62,10 @@ impl OutputFile {
 
     /// Flushes the file to disk and gives it its name.
     pub fn finish(self) -> Result<()> {
-        let Self { writer, temporary, path, secret } = self;
+        let Self { writer, draft, path, secret } = self;
         let commit = || -> io::Result<()> {
             let file = writer.into_inner()?;
-            let Some(temporary) = temporary else { return Ok(()) };
-            file.sync_all()?;
-            Ok(if secret { temporary.persist_noclobber(&path) } else { temporary.persist(&path) }?)
+            draft.map_or(Ok(()), |draft| draft.publish(&file, &path, !secret))
         };
         commit().map_err(|error| Error::io("write", &path, &error))
     }
@@ -121,6 +115,14 @@ mod tests {
         OutputFile::create(&path).unwrap().write_all(&[0; 100_000]).unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_finished_file_replaces_the_old_one_and_leaves_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.json");
+        [b"old", b"new"].iter().for_each(|bytes| OutputFile::create(&path).unwrap().finish_with(*bytes).unwrap());
+        assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"new".to_vec(), 1));
     }
 
     #[test]

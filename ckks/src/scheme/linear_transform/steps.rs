@@ -54,6 +54,11 @@ impl Steps {
         from_below.chain(from_above).map(|(from, to)| (from, to, self.giants[from] - self.giants[to]))
     }
 
+    /// The baby steps, which share one decomposition, and the rotation of each move.
+    pub fn babies_and_moves(&self) -> (Vec<isize>, Vec<isize>) {
+        (self.babies.clone(), self.moves().map(|(.., step)| step).collect())
+    }
+
     /// The baby steps but zero, and then the rotation of each move.
     pub fn rotations(&self) -> impl Iterator<Item = isize> {
         self.babies[1..].iter().copied().chain(self.moves().map(|(.., step)| step))
