@@ -100,6 +100,8 @@ fn a_constant_that_is_rounded_at_the_scale() -> Result<()> {
     for lost in [scaled(&[1e10, 2e10], 1e-10), scaled(&[1e8], 1e-8)] {
         assert!(matches!(lost, Err(Error::StepLosesPrecision { operation: "mul_scalar", slot: 0, .. })), "{lost:?}");
     }
+    let noisy = Simulator::noisy(Params::preset("paper")?, 1);
+    assert!(noisy.decrypt(&noisy.mul_scalar(&noisy.input(&[1e8], 1, 17)?, 1e-8)?).is_err());
     assert_starts_with(&scaled(&[1e4], 1e-4)?, &[1.0], 1e-12);
     Ok(())
 }

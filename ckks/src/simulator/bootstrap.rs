@@ -35,6 +35,7 @@ impl Bootstrap for Simulator {
                 Run::Exact | Run::Own(_) => at(Run::Exact),
                 Run::Shared(trial) => bent(at(run) + (at(Run::Own(trial)) - at(Run::Exact)) / repeats.sqrt()),
                 Run::Noisy => bent(at(run)),
+                Run::Constants => at(run),
             }
         };
         let slots = |run| (0..shape.slots).map(|index| slot(run, index)).collect();

@@ -70,7 +70,7 @@ impl Mode {
             Self::Shapes => 0,
             Self::Bare => 1,
             Self::Exact => Run::Noisy.index(),
-            Self::Noisy(_) => Run::Noisy.index() + 1,
+            Self::Noisy(_) => Run::Constants.index() + 1,
         })
     }
 
@@ -94,7 +94,8 @@ impl Simulator {
 
     /// Adds to each result a Gaussian error of about the size that ciphertexts under `params` would have.
     ///
-    /// It is there to show noise, so a value that noise drowns still decrypts. All else fails as in [`Self::new`].
+    /// It is there to show noise, so a value that noise drowns still decrypts, and has a low
+    /// [precision](Self::precision). An overflow, or a loss to a rounded constant, fails as in [`Self::new`].
     pub fn noisy(params: Params, seed: u64) -> Self {
         Self::in_mode(params, Mode::Noisy(seed))
     }

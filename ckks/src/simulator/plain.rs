@@ -18,7 +18,7 @@ impl Simulator {
             self.embeddings.get((shape.slots, 0), || Embedding::new(shape.slots)).rounded(values, scale)
         };
         let slots = |run: Run| {
-            let mut slots = run.constant(values, &rounded).to_vec();
+            let mut slots = run.vector(values, &rounded).to_vec();
             slots.resize(shape.slots, Complex64::ZERO);
             slots
         };

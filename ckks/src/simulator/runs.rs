@@ -27,13 +27,15 @@ pub(super) enum Run {
     Own(usize),
     /// With Gaussian errors of both kinds: what a noisy simulator shows.
     Noisy,
+    /// With rounded constants and no noise: what a noisy simulator still refuses to be misled by.
+    Constants,
 }
 
 impl Run {
     /// The first `count` runs, in the order in which a value keeps them.
     pub fn first(count: usize) -> impl Iterator<Item = Self> {
         let trials = (0..TRIALS).map(Self::Shared).chain((0..TRIALS).map(Self::Own));
-        std::iter::once(Self::Exact).chain(trials).chain([Self::Noisy]).take(count)
+        std::iter::once(Self::Exact).chain(trials).chain([Self::Noisy, Self::Constants]).take(count)
     }
 
     /// Its place in that order.
@@ -43,6 +45,7 @@ impl Run {
             Self::Shared(trial) => 1 + trial,
             Self::Own(trial) => 1 + TRIALS + trial,
             Self::Noisy => 1 + 2 * TRIALS,
+            Self::Constants => 2 + 2 * TRIALS,
         }
     }
 
@@ -68,8 +71,13 @@ impl Run {
     }
 
     /// `number` as this run takes it, where ciphertexts take it `rounded`.
-    pub fn constant<T>(self, number: T, rounded: T) -> T {
-        if matches!(self, Self::Shared(_) | Self::Noisy) { rounded } else { number }
+    pub fn constant(self, number: f64, rounded: f64) -> f64 {
+        if matches!(self, Self::Shared(_) | Self::Noisy | Self::Constants) { rounded } else { number }
+    }
+
+    /// The same for a plain vector.
+    pub fn vector<'a>(self, values: &'a [Complex64], rounded: &'a [Complex64]) -> &'a [Complex64] {
+        if matches!(self, Self::Shared(_) | Self::Noisy) { rounded } else { values }
     }
 }
 
@@ -94,7 +102,7 @@ impl Errors {
     /// Adds to each of `slots` the error that `run` gets.
     pub fn add(self, slots: &mut [Complex64], run: Run, seed: u64) {
         match run {
-            Run::Exact => {}
+            Run::Exact | Run::Constants => {}
             Run::Shared(_) => add_in_any_direction(slots, seed, |_| self.shared),
             Run::Own(_) => add_in_any_direction(slots, seed, |_| self.own),
             Run::Noisy => {

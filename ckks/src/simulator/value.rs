@@ -153,14 +153,12 @@ impl Simulated {
         // The decoder works in doubles, whose rounding is in proportion to the largest slot.
         let of_doubles = f64::EPSILON * largest(self.runs[0].iter().map(|value| value.l1_norm()));
         let mut variances = vec![of_doubles.powi(2); exact.len()];
-        let repeats = if with_noise { (params.slots() / self.length()) as f64 } else { f64::INFINITY };
-        let share = 1.0 / TRIALS as f64;
-        for trial in 0..TRIALS {
-            for (run, weight) in [(Run::Shared(trial), share), (Run::Own(trial), share / repeats)] {
-                for ((variance, slot), exact) in variances.iter_mut().zip(&*self.decoded(run)).zip(&*exact) {
-                    let error = slot - exact;
-                    *variance += weight * if real_part { error.re * error.re } else { error.norm_sqr() };
-                }
+        let (share, repeats) = (1.0 / TRIALS as f64, (params.slots() / self.length()) as f64);
+        let trials = (0..TRIALS).flat_map(|trial| [(Run::Shared(trial), share), (Run::Own(trial), share / repeats)]);
+        for (run, weight) in if with_noise { trials.collect() } else { vec![(Run::Constants, 1.0)] } {
+            for ((variance, slot), exact) in variances.iter_mut().zip(&*self.decoded(run)).zip(&*exact) {
+                let error = slot - exact;
+                *variance += weight * if real_part { error.re * error.re } else { error.norm_sqr() };
             }
         }
         variances.into_iter().map(f64::sqrt).collect()
