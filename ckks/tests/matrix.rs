@@ -160,3 +160,15 @@ fn a_planned_product_refuses_a_tile_that_does_not_repeat() -> Result<()> {
     assert!(product.evaluate(&simulator, &tile, &tile).unwrap_err().to_string().contains("encode each tile"));
     Ok(())
 }
+
+#[test]
+fn a_function_of_each_entry_needs_its_padding_in_the_interval() -> Result<()> {
+    let simulator = Simulator::new(Params::preset("n14")?);
+    let a = simulator.encrypt_matrix(&[[49.0, 56.25]])?;
+    let root = ckks::circuits::Chebyshev::interpolate(f64::sqrt, 40.0..=60.0, 31)?;
+    let ramp = ckks::circuits::Chebyshev::interpolate(|x| (x - 50.0).max(0.0), 40.0..=60.0, 23)?;
+    assert!(simulator.decrypt_matrix(&a.map(|tile| ramp.evaluate(&simulator, tile))?).is_err());
+    let roots = a.fill_padding(&simulator, 50.0)?.map(|tile| root.evaluate(&simulator, tile))?;
+    assert_close(&simulator.decrypt_matrix(&roots)?, &vec![vec![7.0, 7.5]], 1e-9);
+    Ok(())
+}

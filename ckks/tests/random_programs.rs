@@ -83,7 +83,7 @@ fn what_the_simulator_passes_ciphertexts_give_to_the_forecast_precision() {
         let (params, simulator) = (context.params(), Simulator::new(context.params().clone()));
         let input = |_| {
             let slots = *[1, 8, 64, params.slots(), params.slots()].choose(&mut rng).unwrap();
-            let count = *[slots, slots.min(3), slots.min(7)].choose(&mut rng).unwrap();
+            let count = *[slots, slots, slots.min(3), slots.min(7), slots.min(7), 0].choose(&mut rng).unwrap();
             let level = rng.random_range(0..=params.levels());
             Input::random(&mut rng, count, slots, level, params.max_value())
         };

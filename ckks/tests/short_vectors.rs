@@ -146,3 +146,30 @@ fn a_transform_takes_any_pointer_to_an_evaluator() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_mask_shortens_them_and_an_empty_vector_is_all_padding() -> Result<()> {
+    let mut f = Fixture::new(TOY, &KeyPlan::new());
+    let (x, zero) = (f.public.encrypt(&[49.0, 55.0], &mut f.rng)?, f.public.encrypt(&[], &mut f.rng)?);
+    let first = f.eval.add(&f.eval.with_slots(&zero, 4)?, &f.eval.mul_vector(&f.eval.add(&zero, &x)?, &[1.0])?)?;
+    assert_holds(
+        &f,
+        &Chebyshev::interpolate(f64::sqrt, 40.0..=60.0, 15)?.evaluate(&f.eval, &first)?,
+        &[7.0],
+        0.0,
+        22.0,
+    );
+    let dry = Simulator::shapes_only(Params::preset(TOY)?);
+    assert_eq!(dry.level(&pair_sums().evaluate(&dry, &dry.encrypt(&[])?)?), dry.params().levels() - 1);
+    Ok(())
+}
+
+#[test]
+fn padding_may_be_as_large_as_its_level_holds() -> Result<()> {
+    let mut f = Fixture::new("n14", &KeyPlan::new());
+    let x = f.eval.mul_integer(&f.secret.encrypt(&[1.5e5], &mut f.rng)?, 10)?;
+    assert_holds(&f, &Chebyshev::new([0.0, 0.0, 1.0], 1e6..=3e6)?.evaluate(&f.eval, &x)?, &[-0.5], 0.0, 15.0);
+    let x = f.eval.add_scalar(&f.secret.encrypt(&[3001.0], &mut f.rng)?, -3000.0)?;
+    assert_holds(&f, &f.eval.fill_padding(&f.eval.mul(&x, &x)?, 0.0)?, &[1.0], 0.0, 15.0);
+    Ok(())
+}

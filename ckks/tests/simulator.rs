@@ -74,3 +74,17 @@ fn an_open_sum_of_products_takes_three_polynomials() -> Result<()> {
     assert_eq!(peak_with(12)? - peak_with(2)?, 15.0);
     Ok(())
 }
+
+#[test]
+fn values_pass_between_simulators() -> Result<()> {
+    let all = [Simulator::new(toy()), Simulator::noisy(toy(), 1), Simulator::shapes_only(toy())];
+    for (from, to) in (0..9).map(|pair| (pair / 3, pair % 3)) {
+        let (x, to_simulator) = (all[from].input(&[1.0, 2.0], 2, 1)?, &all[to]);
+        let y = to_simulator.bootstrap(&to_simulator.rotate(&to_simulator.mul_vector(&x, &[3.0, 1.0])?, 1)?, 4.0)?;
+        match to_simulator.decrypt(&to_simulator.add(&y, &x)?) {
+            Ok(values) => assert!(from < 2 && to < 2 && (values[1] - 5.0).abs() < 1e-3),
+            Err(error) => assert!((from == 2 || to == 2) && error.to_string().contains("shapes only")),
+        }
+    }
+    Ok(())
+}

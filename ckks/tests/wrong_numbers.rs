@@ -181,3 +181,15 @@ fn a_set_whose_bootstrap_often_fails_is_not_called_secure() -> Result<()> {
     assert!(security.to_string().starts_with("INSECURE") && Params::new(spec).is_err());
     Ok(())
 }
+
+#[test]
+fn noise_times_its_conjugate_does_not_average_out() -> Result<()> {
+    fn circuit<A: SlotArithmetic>(eval: &A, x: &A::Value) -> Result<A::Value> {
+        let y = eval.mul_integer(x, 10_000_000)?;
+        eval.mul(&y, &eval.conjugate(&y)?)
+    }
+    let (mut f, dry) = (Fixture::new("n15", &KeyPlan::new().conjugation()), simulator("n15"));
+    let (x, bits) = (f.encrypt(&[0.0], 1), dry.precision(&circuit(&dry, &dry.input(&[0.0], 1, 1)?)?)?);
+    f.assert_near(&circuit(&f.eval, &x)?, [0.0], bits);
+    Ok(())
+}

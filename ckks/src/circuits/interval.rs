@@ -24,9 +24,7 @@ impl Interval {
     ) -> Result<A::Value> {
         let is_outside = |padding: crate::Complex64| padding.im != 0.0 || !self.contains(padding.re);
         let result = if eval.padding(x).is_some_and(is_outside) {
-            let inside = self.middle.clamp(-eval.params().max_value(), eval.params().max_value());
-            let inside = if self.contains(inside) { inside } else { self.middle };
-            eval.fill_padding(x, inside).and_then(|x| eval.fill_padding(&circuit(&x)?, 0.0))
+            eval.fill_padding(x, self.middle).and_then(|x| eval.fill_padding(&circuit(&x)?, 0.0))
         } else {
             circuit(x)
         };

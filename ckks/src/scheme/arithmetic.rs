@@ -223,6 +223,7 @@ pub trait SlotArithmetic: Sync {
     /// A short vector whose values fit in `slots` is *cropped* instead: it keeps its values, and hides the rest of its
     /// padding. It can be decrypted, bootstrapped, transformed, and combined with plain numbers and with vectors that
     /// were cropped alike. It has no repeats, so it cannot be rotated, and a larger count only shows padding again.
+    /// To have its padding averaged in instead, encrypt it with the zeros written out.
     ///
     /// # Errors
     /// [`Error::InvalidSlots`], or [`Error::DoesNotRepeat`] if a cropped vector would have to repeat.

@@ -62,15 +62,19 @@ impl Padding {
     /// The slots that are padding in both, now holding `value`. The values take the shortest arc that has both sets.
     fn shared_with(self, other: Self, value: Complex64, slots: usize) -> Option<Self> {
         let arc_from = |a: Self, b: Self| (a.count.max((b.start + slots - a.start) % slots + b.count), a.start);
-        let (count, start) = arc_from(self, other).min(arc_from(other, self));
+        let (count, start) = match (self.count, other.count) {
+            (0, _) => (other.count, other.start),
+            (_, 0) => (self.count, self.start),
+            _ => arc_from(self, other).min(arc_from(other, self)),
+        };
         (count < slots).then_some(Self { start, count, value, ..self })
     }
 }
 
 impl Shape {
-    /// That of `count` values, and then zeros. No values at all stand for any, as they do in a dry run.
+    /// That of `count` values, and then zeros.
     pub fn fresh(height: usize, slots: usize, is_real: bool, count: usize) -> Self {
-        Self { height, slots, is_real, padding: (1..slots).contains(&count).then(|| Padding::after(count)) }
+        Self { height, slots, is_real, padding: (count < slots).then(|| Padding::after(count)) }
     }
 
     /// The slot count that the user sees.
@@ -109,8 +113,8 @@ impl Shape {
     /// That of the product, before its rescale. Zeros stay zeros, whatever they meet.
     pub fn times(self, other: Self) -> Result<Self> {
         self.combined(other, |a, b, slots| {
-            let of_both = a.zip(b).and_then(|(a, b)| a.shared_with(b, a.value * b.value, slots));
-            of_both.or([a, b].into_iter().flatten().find(|padding| padding.value == Complex64::ZERO))
+            let zeros = [a, b].into_iter().flatten().filter(|padding| padding.value == Complex64::ZERO);
+            zeros.min_by_key(|padding| padding.count).or_else(|| a?.shared_with(b?, a?.value * b?.value, slots))
         })
     }
 
@@ -120,8 +124,8 @@ impl Shape {
         rule: impl FnOnce(Option<Padding>, Option<Padding>, usize) -> Option<Padding>,
     ) -> Result<Self> {
         let slots = self.slots.max(other.slots);
-        // An operand with fewer slots repeats its values all over the other's padding.
-        let padding_of = |shape: Self| shape.padding.filter(|_| shape.slots == slots);
+        // An operand with fewer slots repeats its values all over the other's padding, if it has any values.
+        let padding_of = |shape: Self| shape.padding.filter(|padding| shape.slots == slots || padding.count == 0);
         let padding = rule(padding_of(self), padding_of(other), slots);
         let (height, is_real) = (self.height.min(other.height), self.is_real && other.is_real);
         let result = Self { height, slots, is_real, padding };
@@ -159,6 +163,10 @@ impl Shape {
     pub fn with_slots(self, params: &Params, slots: usize) -> Result<Self> {
         params.check_slots(slots)?;
         match self.padding {
+            // With no values it is a constant, which does repeat.
+            Some(Padding { count: 0, value, cropped: None, .. }) => {
+                Ok(Self { slots, padding: Some(Padding { value, ..Padding::after(0) }), ..self })
+            }
             Some(padding) if slots == self.slots || slots < self.slots && padding.end() <= slots => {
                 let cropped = (slots < self.slots).then_some(slots);
                 Ok(Self { padding: Some(Padding { cropped, ..padding }), ..self })
@@ -171,8 +179,11 @@ impl Shape {
     /// The plain slots that turn the padding into `value` when added, unless it is that already.
     pub fn filling(self, params: &Params, value: Complex64) -> Result<Option<Vec<Complex64>>> {
         let Some(padding) = self.padding.filter(|padding| padding.value != value) else { return Ok(None) };
-        let change = value - padding.value;
-        if !change.is_finite() || change.norm() > 2.0 * params.max_value() {
+        let (change, limit) = (value - padding.value, params.room_at(self.height));
+        if value.is_nan() || value.norm() > limit {
+            return Err(Error::ValueOutOfRange { index: 0, value: value.re, limit });
+        }
+        if padding.value.is_nan() || padding.value.norm() > 2.0 * limit {
             return Err(Error::Overflow);
         }
         let entry = |slot| if padding.covers(slot, self.slots) { change } else { Complex64::ZERO };

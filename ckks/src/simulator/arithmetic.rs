@@ -130,7 +130,6 @@ impl SlotArithmetic for Simulator {
     }
 
     fn fill_padding(&self, x: &Simulated, value: f64) -> Result<Simulated> {
-        check_sizes(&self.params, [value.into()])?;
         Ok(self.step("fill_padding", &[x.failure], self.padded_with(x, value.into())?))
     }
 

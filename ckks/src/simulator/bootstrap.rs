@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::runs::{Errors, Run, seed};
+use super::runs::{Errors, MIRRORS, Run, seed};
 use super::{Mode, Operation, Simulated, Simulator};
 use crate::bootstrap::{BootstrapNoise, headroom, result_shape};
 use crate::{Bootstrap, Error, Result, SlotArithmetic};
@@ -18,9 +18,9 @@ impl Bootstrap for Simulator {
         let shape = result_shape(&self.params, x.shape);
         let headroom = headroom(&self.params, shape.slots, bound)?;
         let (failure, x) = (x.failure, self.padded_with(x, Complex64::ZERO)?);
-        let decoded: Vec<_> = self.mode.runs().map(|run| x.decoded(run)).collect();
-        if !matches!(self.mode, Mode::Shapes | Mode::Bare) {
-            check_bound(&decoded[0], bound * BOUND_TOLERANCE)?;
+        let decoded: Vec<_> = self.mode.runs().filter(|_| x.length() > 0).map(|run| x.decoded(run)).collect();
+        if let Some(exact) = decoded.first().filter(|_| self.mode != Mode::Bare) {
+            check_bound(exact, bound * BOUND_TOLERANCE)?;
         }
         self.count(Operation::Bootstrap(shape.slots), self.level(&x));
         self.need(|keys| keys.bootstrap(shape.slots));
@@ -32,13 +32,17 @@ impl Bootstrap for Simulator {
         let slot = |run: Run, slot: usize| {
             let at = |run: Run| decoded[run.index()][slot];
             match run {
-                Run::Exact | Run::Own(_) => at(Run::Exact),
-                Run::Shared(trial) => bent(at(run) + (at(Run::Own(trial)) - at(Run::Exact)) / repeats.sqrt()),
+                Run::Exact | Run::Own(_) | Run::Mirror(_) => at(Run::Exact),
+                Run::Shared(trial) => {
+                    let even =
+                        (at(Run::Own(trial % MIRRORS)) + at(Run::Mirror(trial % MIRRORS))) / 2.0 - at(Run::Exact);
+                    bent(at(run) + even + (at(Run::Own(trial)) - at(Run::Exact)) / repeats.sqrt())
+                }
                 Run::Noisy => bent(at(run)),
                 Run::Constants => at(run),
             }
         };
-        let slots = |run| (0..shape.slots).map(|index| slot(run, index)).collect();
+        let slots = |run| (0..shape.slots.min(x.length())).map(|index| slot(run, index)).collect();
         let mut fresh = self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), slots);
         if let Some(noise) = (fresh.runs.len() > 1).then(|| BootstrapNoise::of(&self.params, shape.slots)).flatten() {
             // There is a rescale at each end.

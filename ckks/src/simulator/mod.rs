@@ -152,7 +152,9 @@ impl Simulator {
     /// # Errors
     /// Those of [`Self::input`].
     pub fn zeros(&self, slots: usize, level: usize) -> Result<Simulated> {
+        // They stand for any values, so they are no short vector.
         self.input::<f64>(&[], slots, level)
+            .map(|zeros| Simulated { shape: Shape { padding: None, ..zeros.shape }, ..zeros })
     }
 
     /// The matrix with these `rows`, at the top level.
@@ -238,7 +240,7 @@ impl Simulator {
 
     /// An error unless ciphertexts would give the values of `x`.
     fn check(&self, x: &Simulated) -> Result<()> {
-        if self.mode == Mode::Shapes || x.runs.len() != self.mode.runs().count() {
+        if self.mode == Mode::Shapes || x.runs.is_empty() {
             return Err(Error::InvalidArgument("this simulator follows shapes only; use `Simulator::new`".to_owned()));
         }
         x.failure.map_or(Ok(()), |failure| Err(failure.into()))
@@ -246,7 +248,8 @@ impl Simulator {
 
     /// A value of `shape`, where `slots` gives those of each run.
     fn value(&self, shape: Shape, seed: u64, slots: impl Fn(Run) -> Vec<Complex64>) -> Simulated {
-        let runs = self.mode.runs().map(|run| run.computed(slots(run), seed)).collect();
+        let runs =
+            self.mode.runs().map(|run| run.computed(slots(run), seed)).take_while(|run| !run.is_empty()).collect();
         Simulated { shape, runs, seed, failure: None, _lease: self.lease(2, shape.height) }
     }
 
@@ -295,7 +298,7 @@ impl Simulator {
         x.seed = seed((x.seed, "errors"));
         for (slots, run) in x.runs.iter_mut().zip(self.mode.runs()).skip(1) {
             let given = if let (Mode::Noisy(given), Run::Noisy) = (self.mode, run) { given } else { 0 };
-            errors.add(slots, run, seed((given, x.seed, run)));
+            errors.add(slots, run, seed((given, x.seed, run.original())));
         }
         x
     }

@@ -122,7 +122,8 @@ impl Simulator {
 
 /// Adds `diagonal` times `x` rotated by `offset`.
 fn add_diagonal(total: &mut Simulated, diagonal: &Simulated, x: &Simulated, offset: isize) {
-    for (sums, run) in total.runs.iter_mut().zip(Run::first(x.runs.len())) {
+    let runs = Run::first(total.runs.len());
+    for (sums, run) in total.runs.iter_mut().zip(runs) {
         let factors = diagonal.run(run).iter().cycle().zip(x.rotated(run, offset, diagonal.shape.slots));
         sums.iter_mut().zip(factors).for_each(|(sum, (entry, z))| *sum += entry * z);
     }

@@ -16,6 +16,9 @@ use rand_chacha::ChaCha8Rng;
 /// The runs with each kind of error. A sum over all slots has only one error in each, which must be sampled enough.
 pub(super) const TRIALS: usize = 4;
 
+/// The runs of own noise that have a mirror image.
+pub(super) const MIRRORS: usize = 2;
+
 /// One run of the circuit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Run {
@@ -25,6 +28,9 @@ pub(super) enum Run {
     Shared(usize),
     /// With the noise that each repeat has of its own, and that decryption averages.
     Own(usize),
+    /// With the opposite of that trial's own noise. The mean of the two is off by what is even in the noise, such as
+    /// its square. That part has one sign in all repeats, so no averaging shrinks it.
+    Mirror(usize),
     /// With Gaussian errors of both kinds: what a noisy simulator shows.
     Noisy,
     /// With rounded constants and no noise: what a noisy simulator still refuses to be misled by.
@@ -35,6 +41,7 @@ impl Run {
     /// The first `count` runs, in the order in which a value keeps them.
     pub fn first(count: usize) -> impl Iterator<Item = Self> {
         let trials = (0..TRIALS).map(Self::Shared).chain((0..TRIALS).map(Self::Own));
+        let trials = trials.chain((0..MIRRORS).map(Self::Mirror));
         std::iter::once(Self::Exact).chain(trials).chain([Self::Noisy, Self::Constants]).take(count)
     }
 
@@ -44,9 +51,15 @@ impl Run {
             Self::Exact => 0,
             Self::Shared(trial) => 1 + trial,
             Self::Own(trial) => 1 + TRIALS + trial,
-            Self::Noisy => 1 + 2 * TRIALS,
-            Self::Constants => 2 + 2 * TRIALS,
+            Self::Mirror(trial) => 1 + 2 * TRIALS + trial,
+            Self::Noisy => 1 + 2 * TRIALS + MIRRORS,
+            Self::Constants => 2 + 2 * TRIALS + MIRRORS,
         }
+    }
+
+    /// The run whose random choices this one makes.
+    pub fn original(self) -> Self {
+        if let Self::Mirror(trial) = self { Self::Own(trial) } else { self }
     }
 
     /// `slots`, just computed. The scales are doubles, and so is the exact run itself. So every result may be off in
@@ -105,6 +118,7 @@ impl Errors {
             Run::Exact | Run::Constants => {}
             Run::Shared(_) => add_in_any_direction(slots, seed, |_| self.shared),
             Run::Own(_) => add_in_any_direction(slots, seed, |_| self.own),
+            Run::Mirror(_) => add_in_any_direction(slots, seed, |_| -self.own),
             Run::Noisy => {
                 let mut rng = ChaCha8Rng::seed_from_u64(seed);
                 for slot in slots {

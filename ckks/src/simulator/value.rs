@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use num_complex::Complex64;
 
-use super::runs::{Run, TRIALS, seed};
+use super::runs::{MIRRORS, Run, TRIALS, seed};
 use super::tally::Lease;
 use crate::scheme::{Shape, mean_of_repeats};
 use crate::{Error, Params};
@@ -69,14 +69,14 @@ impl Simulated {
         self.runs.first().map_or(0, Vec::len)
     }
 
-    /// The slots of `run`.
+    /// The slots of `run`. A value from another simulator may lack it, and then has the exact ones, or none.
     pub(super) fn run(&self, run: Run) -> &[Complex64] {
-        &self.runs[run.index()]
+        self.runs.get(run.index()).or(self.runs.first()).map_or(&[], Vec::as_slice)
     }
 
     /// Those slots rotated to the left.
     pub(super) fn rotated(&self, run: Run, step: isize, period: usize) -> impl Iterator<Item = &Complex64> {
-        let (before, after) = self.run(run).split_at(run.rotation(step, period) % self.length());
+        let (before, after) = self.run(run).split_at(run.rotation(step, period) % self.length().max(1));
         after.iter().chain(before)
     }
 
@@ -88,8 +88,10 @@ impl Simulated {
         }
         let widen = |(slots, run): (&Vec<Complex64>, Run)| {
             let mut wide = slots.repeat(length / slots.len());
-            for (repeat, slots) in wide.chunks_mut(slots.len()).enumerate().filter(|_| matches!(run, Run::Own(_))) {
-                if repeat > 0 && seed((run, repeat)) & 1 == 1 {
+            for (repeat, slots) in
+                wide.chunks_mut(slots.len()).enumerate().filter(|_| matches!(run.original(), Run::Own(_)))
+            {
+                if repeat > 0 && seed((run.original(), repeat)) & 1 == 1 {
                     slots.iter_mut().zip(&self.runs[0]).for_each(|(slot, exact)| *slot = 2.0 * exact - *slot);
                 }
             }
@@ -103,7 +105,7 @@ impl Simulated {
 
     /// The slots of `run` as decryption gives them: the mean of the repeats, less what a cropped vector hides.
     pub(super) fn decoded(&self, run: Run) -> Cow<'_, [Complex64]> {
-        let (slots, visible) = (&self.runs[run.index()], self.shape.visible_slots());
+        let (slots, visible) = (self.run(run), self.shape.visible_slots());
         if slots.len() == self.shape.slots {
             return Cow::Borrowed(&slots[..visible]);
         }
@@ -155,11 +157,17 @@ impl Simulated {
         let mut variances = vec![of_doubles.powi(2); exact.len()];
         let (share, repeats) = (1.0 / TRIALS as f64, (params.slots() / self.length()) as f64);
         let trials = (0..TRIALS).flat_map(|trial| [(Run::Shared(trial), share), (Run::Own(trial), share / repeats)]);
-        for (run, weight) in if with_noise { trials.collect() } else { vec![(Run::Constants, 1.0)] } {
-            for ((variance, slot), exact) in variances.iter_mut().zip(&*self.decoded(run)).zip(&*exact) {
-                let error = slot - exact;
+        let mut add = |errors: &mut dyn Iterator<Item = Complex64>, weight: f64| {
+            for (variance, error) in variances.iter_mut().zip(errors) {
                 *variance += weight * if real_part { error.re * error.re } else { error.norm_sqr() };
             }
+        };
+        for (run, weight) in if with_noise { trials.collect() } else { vec![(Run::Constants, 1.0)] } {
+            add(&mut self.decoded(run).iter().zip(&*exact).map(|(slot, exact)| slot - exact), weight);
+        }
+        for trial in (0..MIRRORS).filter(|_| with_noise && repeats > 1.0) {
+            let (own, mirror) = (self.decoded(Run::Own(trial)), self.decoded(Run::Mirror(trial)));
+            add(&mut (0..exact.len()).map(|slot| (own[slot] + mirror[slot]) / 2.0 - exact[slot]), 1.0 / MIRRORS as f64);
         }
         variances.into_iter().map(f64::sqrt).collect()
     }

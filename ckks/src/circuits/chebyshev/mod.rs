@@ -110,7 +110,8 @@ impl Chebyshev {
         self.coefficients[0] + y * next - after
     }
 
-    /// The value at each slot of `x`. If a short vector's padding lies outside the interval, it comes back as zero.
+    /// The value at each slot of `x`. From degree 2 on, a short vector's padding that lies outside the interval
+    /// comes back as zero.
     ///
     /// # Errors
     /// [`Error::OutOfLevels`] without [`Self::depth`] levels, [`Error::MissingKey`] without [`Self::keys`], and

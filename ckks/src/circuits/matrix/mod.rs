@@ -65,12 +65,26 @@ impl<V> Matrix<V> {
 
     /// The matrix with `function` applied to each tile: a bootstrap, or anything else that works slot by slot.
     ///
-    /// The slots beside the entries start as zeros, and go through it too. No operation here reads them.
+    /// The slots beside the entries go through it too. They are zeros after a product or a transpose, and at first.
+    /// **If zero is outside a function's interval, they drown the entries**: call [`Self::fill_padding`] first.
     ///
     /// # Errors
     /// The first that `function` gives.
     pub fn map<W>(&self, mut function: impl FnMut(&V) -> Result<W>) -> Result<Matrix<W>> {
         Matrix::from_fn(self.tiling, |tile| function(&self.tiles[tile]))
+    }
+
+    /// The same entries, with `value` in every slot beside them. It takes one level, to clear those slots first.
+    ///
+    /// # Errors
+    /// [`Error::OutOfLevels`] at level 0, and [`Error::ValueOutOfRange`] if `value` is too large.
+    pub fn fill_padding<A: SlotArithmetic<Value = V>>(&self, eval: &A, value: f64) -> Result<Self> {
+        self.check(eval)?;
+        Self::from_fn(self.tiling, |tile| {
+            let mask = self.tiling.pack(tile, |_, _| 1.0);
+            let filling: Vec<f64> = mask.iter().map(|is_entry| (1.0 - is_entry) * value).collect();
+            eval.add_vector(&eval.mul_vector(&self.tiles[tile], &mask)?, &filling)
+        })
     }
 
     /// The entrywise sum. It takes no level.

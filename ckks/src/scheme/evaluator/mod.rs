@@ -197,7 +197,7 @@ impl SlotArithmetic for Evaluator {
     }
 
     fn fill_padding(&self, x: &Ciphertext, value: f64) -> Result<Ciphertext> {
-        self.check(x).and(check_sizes(self.params(), [value.into()]))?;
+        self.check(x)?;
         self.padded_with(x, value.into())
     }
 

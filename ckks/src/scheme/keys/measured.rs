@@ -23,7 +23,7 @@ pub struct Measured {
 }
 
 impl Measured {
-    /// The bits after the binary point that can be trusted in every value: −log₂ of the error, or 0 if there is none.
+    /// The bits after the binary point that can be trusted in every value: −log₂ of the error, or 0 if the error is 1 or more.
     pub fn precision(&self) -> f64 {
         (-self.error.log2()).max(0.0)
     }
