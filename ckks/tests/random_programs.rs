@@ -131,7 +131,7 @@ fn what_the_simulator_passes_ciphertexts_give_to_the_forecast_precision() {
     println!("{overflows} overflows and {losses} losses, of which {false_alarms} were false alarms");
     assert_eq!(kinds.len(), Operation::KINDS);
     assert_eq!(levels.len(), contexts.iter().map(|context| context.params().levels() + 1).sum::<usize>());
-    assert!(median < 4.5 && overflows > 20 && losses > 20 && false_alarms * 10 <= overflows + losses);
+    assert!(median < 5.0 && overflows > 20 && losses > 20 && false_alarms * 10 <= overflows + losses);
 }
 
 #[test]

@@ -198,7 +198,7 @@ impl Simulator {
 
     /// The bits after the binary point that ciphertexts get right in every slot of `x`: none is off by over 2^−bits.
     ///
-    /// It is a forecast with a margin, and no proof. The worst slot usually has two to five bits more.
+    /// It is a forecast with a margin, and no proof. The worst slot usually has three to six bits more.
     ///
     /// # Errors
     /// [`Error::StepOverflows`] if the values have outgrown the modulus. [`Error::StepLosesPrecision`] if a slot is off

@@ -15,7 +15,7 @@ const LOST_SHARE: f64 = 1.0 / 64.0;
 const EMPTY: f64 = 1.0 / 1024.0;
 /// The forecast's bound, over the largest size that the runs show an error to have. A slot's noise is a product of two
 /// Gaussians, whose tail falls only exponentially, and the runs are few.
-const BOUND_OVER_SIZE: f64 = 16.0;
+const BOUND_OVER_SIZE: f64 = 32.0;
 
 /// What a [`Simulator`](super::Simulator) has in place of a ciphertext.
 #[derive(Clone, Debug)]
@@ -144,8 +144,9 @@ impl Simulated {
         filled.retain(|&size| size >= EMPTY);
         filled.sort_by(f64::total_cmp);
         let typical = filled.get(filled.len().saturating_sub(1) / 2).map_or(1.0, |median| median.max(1.0));
-        let slot =
-            (0..sizes.len()).filter(is_value).find(|&slot| errors[slot] > LOST_SHARE * sizes[slot].max(typical))?;
+        // Nobody reads the padding, so it may be noisier. But powers of a noise that large have no bound to forecast.
+        let share = |slot: usize| if is_value(&slot) { LOST_SHARE } else { 1.0 };
+        let slot = (0..sizes.len()).find(|&slot| errors[slot] > share(slot) * sizes[slot].max(typical))?;
         Some(Cause::Loss { slot, value: sizes[slot], error: errors[slot] })
     }
 

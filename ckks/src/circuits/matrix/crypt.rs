@@ -29,8 +29,13 @@ impl<V> Matrix<V> {
     }
 }
 
-fn encode(context: &Context, tile: &[f64]) -> Result<Plaintext> {
-    Plaintext::encode(context, tile, Encoding::new().slots(tile.len()))
+fn encrypt_tiles(
+    rows: &[impl AsRef<[f64]>],
+    context: &Context,
+    mut encrypt: impl FnMut(&Plaintext) -> Result<Ciphertext>,
+) -> Result<Matrix<Ciphertext>> {
+    let encode = |tile: &[f64]| Plaintext::encode(context, tile, Encoding::new().slots(tile.len()));
+    Matrix::pack(rows, context.params(), |tile| encrypt(&encode(tile)?))
 }
 
 impl PublicKey {
@@ -44,7 +49,7 @@ impl PublicKey {
         rows: &[impl AsRef<[f64]>],
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Matrix<Ciphertext>> {
-        Matrix::pack(rows, self.context.params(), |tile| self.encrypt_plaintext(&encode(&self.context, tile)?, rng))
+        encrypt_tiles(rows, &self.context, |tile| self.encrypt_plaintext(tile, rng))
     }
 }
 
@@ -58,7 +63,7 @@ impl SecretKey {
         rows: &[impl AsRef<[f64]>],
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Matrix<Ciphertext>> {
-        Matrix::pack(rows, self.context.params(), |tile| self.encrypt_plaintext(&encode(&self.context, tile)?, rng))
+        encrypt_tiles(rows, &self.context, |tile| self.encrypt_plaintext(tile, rng))
     }
 
     /// The rows of a matrix. The warning of [`Self::decrypt`] holds here too.
