@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use ckks::{SlotArithmetic, Term, circuits::Chebyshev};
 
-use super::step_sizes::DIAGONALS_DIVISOR;
 use crate::{
     Result, Sigmoid,
     encrypted::{
@@ -76,7 +75,8 @@ pub(super) struct Gradient<'a, E: SlotArithmetic> {
     gain: f64,
     /// One open sum, or one for each baby step of the diagonals.
     sums: Vec<Option<E::Sum>>,
-    wants_squares: bool,
+    /// If the squares are wanted: `Descent::gain_of_squares` over `gain`.
+    squares_factor: Option<i64>,
     /// The squares of the residuals, each times `Descent::gain_of_squares`.
     squares: Option<E::Sum>,
 }
@@ -90,8 +90,8 @@ struct Residuals<V> {
 }
 
 impl<'a, E: SlotArithmetic> Gradient<'a, E> {
-    pub fn new(eval: &'a E, layout: &'a Layout, link: &'a Link, gain: f64, wants_squares: bool) -> Self {
-        Self { eval, layout, link, gain, sums: vec![None], wants_squares, squares: None }
+    pub fn new(eval: &'a E, layout: &'a Layout, link: &'a Link, gain: f64, squares_factor: Option<i64>) -> Self {
+        Self { eval, layout, link, gain, sums: vec![None], squares_factor, squares: None }
     }
 
     pub fn add(&mut self, block: &Block<E::Value>, point: &Point<E>) -> Result<()> {
@@ -177,9 +177,9 @@ impl<'a, E: SlotArithmetic> Gradient<'a, E> {
 
     /// Residuals times their slopes. Their squares are taken on the way.
     fn errors(&mut self, residuals: E::Value, slopes: Option<&E::Value>) -> Result<E::Value> {
-        if self.wants_squares {
+        if let Some(factor) = self.squares_factor {
             // Residuals on diagonals are carried at about half of the gain, which is near enough for a verdict.
-            let factor = if self.layout.diagonals.is_some() { 2 * DIAGONALS_DIVISOR } else { 1 };
+            let factor = if self.layout.diagonals.is_some() { 2 * factor } else { factor };
             let whole = self.eval.mul_integer(&residuals, factor)?;
             self.squares = Some(self.eval.accumulate(self.squares.take(), &[Term::Product(&whole, &whole)])?);
         }

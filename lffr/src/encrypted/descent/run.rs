@@ -162,7 +162,8 @@ impl<'a, E: Bootstrap> Run<'a, E> {
         // Every diagonal has a part of each row, so the tiles of such a block stay together.
         let piece = if layout.diagonals.is_some() { block_tiles } else { 1 };
         let shares = self.team.shares(&owners.iter().map(|(_, parts)| parts.tiles / piece).collect::<Vec<_>>());
-        let mut sum = Gradient::new(self.eval, layout, &descent.link, descent.gain(batch.rows), wants_squares);
+        let squares_factor = wants_squares.then(|| descent.gain_divisor(batch.rows));
+        let mut sum = Gradient::new(self.eval, layout, &descent.link, descent.gain(batch.rows), squares_factor);
         for ((upload, parts), pieces) in owners.iter().zip(shares).filter(|(_, pieces)| !pieces.is_empty()) {
             let tiles = pieces.start * piece..pieces.end * piece;
             for block in tiles.start / block_tiles..tiles.end.div_ceil(block_tiles) {

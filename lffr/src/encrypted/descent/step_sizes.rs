@@ -17,9 +17,11 @@ use crate::{
 
 /// Found by simulating the noise: a smaller gain drowns the residuals, and a larger one the step sizes.
 const GAIN: f64 = 24.0;
-/// The gain is this much smaller on diagonals. No residual is spread along a row there, which would add up the noise
-/// of all its slots, so the balance tips towards the step sizes. On rf1 that takes an MSE from 0.7% off to 0.1%.
-pub(super) const DIAGONALS_DIVISOR: i64 = 4;
+/// A step size shrinks with the root of the table's cells, and on rf1 its noise then moves an MSE by 0.7%. Diagonals can
+/// give up gain to stop that: they spread no residual along a row, which would add up the noise of all its slots. So
+/// their gain is divided by that root over this number, within these limits.
+const ROOT_OF_CELLS: f64 = 64.0;
+const DIVISORS: (i64, i64) = (1, 12);
 /// A pooled B̄ counts as no less than this share of the largest possible. Each quarter of it costs a level.
 const LEAST_POOLED_BOUND: f64 = 1.0 / 65_536.0;
 /// What the inverse is given in the padding columns. Anything well inside its range would do.
@@ -54,7 +56,13 @@ fn least_share(params: Option<&Params>) -> f64 {
 impl Descent {
     /// The factor on Xᵀe for a batch of `rows`.
     pub(super) fn gain(&self, rows: usize) -> f64 {
-        self.gain_of_squares(rows) / if self.layout.diagonals.is_some() { DIAGONALS_DIVISOR as f64 } else { 1.0 }
+        self.gain_of_squares(rows) / self.gain_divisor(rows) as f64
+    }
+
+    /// What the gain is divided by for a batch of `rows`.
+    pub(super) fn gain_divisor(&self, rows: usize) -> i64 {
+        let wanted = ((self.task.columns as f64 * rows as f64).sqrt() / ROOT_OF_CELLS) as i64;
+        if self.layout.diagonals.is_some() { wanted.clamp(DIVISORS.0, DIVISORS.1) } else { 1 }
     }
 
     /// The factor on each residual that is squared for the evidence.
