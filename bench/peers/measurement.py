@@ -24,11 +24,25 @@ class Measurement:
     seconds: float
     backend: str | None = None
     precision_bits: float | None = None
+    worst_precision_bits: float | None = None
     levels_left: int | None = None
     scale_bits: int | None = None
+    digits: int | None = None
+    slots: int | None = None
+    # For a bootstrap only: whether it refreshes the imaginary parts too.
+    complex_slots: bool | None = None
     setup_seconds: float | None = None
     key_bytes: int | None = None
     peak_bytes: int | None = None
+    # What is still held after the set-up, where that is much less than the peak.
+    resident_bytes: int | None = None
+
+    @property
+    def throughput(self) -> float | None:
+        """For a bootstrap, slots x bits left / seconds."""
+        if not self.op.startswith("bootstrap") or not self.slots or self.levels_left is None or not self.scale_bits:
+            return None
+        return self.slots * self.levels_left * self.scale_bits / self.seconds
 
     @classmethod
     def of(cls, facts: Mapping[str, Any]) -> "Measurement":

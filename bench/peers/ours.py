@@ -2,21 +2,13 @@
 
 import json
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from measurement import HERE, Measurement, RunError, notice, output_of
+from ops import OPS, Chain, Lab
 
-# For each operation that `ckks-lab measure` times: the preset, its name there, and the slots.
-MEASURED = {
-    "ntt-50": ("paper-leveled", "ntt-50", 32768),
-    "ntt-30": ("paper-leveled", "ntt-30", 32768),
-    "mul": ("paper-leveled", "mul", 32768),
-    "rotate": ("paper-leveled", "rotate", 32768),
-    "bootstrap": ("paper", "bootstrap", 32768),
-    "bootstrap-complex": ("paper", "bootstrap-complex", 32768),
-    "bootstrap-precise": ("precise", "bootstrap", 32768),
-    "bootstrap-256": ("paper", "bootstrap", 256),
-}
+BOOTSTRAP_RUNS = 3
 # As in the worker for OpenFHE.
 TRAINING_STEPS = 4
 
@@ -31,12 +23,15 @@ class Ours:
         build = ["cargo", "build", "--release", "--message-format", "json", "--manifest-path", str(manifest)]
         built = map(json.loads, output_of(build + packages).splitlines())
         self.programs = {item["target"]["name"]: item["executable"] for item in built if item.get("executable")}
-        self.backend = str(self.lab("n13", "ntt", 1, 1).backend)
+        self.backend = str(self.lab([Lab("n13", "ntt", 1)], 1)[0].backend)
 
-    def measure(self, op: str, threads: int) -> Measurement:
-        """Times one operation."""
-        if op in MEASURED:
-            return self.lab(*MEASURED[op], threads)
+    def measure(self, batch: Sequence[str], threads: int) -> list[Measurement]:
+        """Times each operation of one of the `batches`."""
+        labs = [lab for op in batch if (lab := OPS[op].lab)]
+        return self.lab(labs, threads) if labs else [self.lffr(op, threads) for op in batch]
+
+    def lffr(self, op: str, threads: int) -> Measurement:
+        """Times a whole fit, or a training step."""
         if op == "fit":
             start = time.perf_counter()
             self.fit(self.enb(), threads)
@@ -49,11 +44,22 @@ class Ours:
         phases = self.fit(table, threads, *job.split(), "--warm-start", str(model))
         return Measurement(op, threads, phases["train"] / TRAINING_STEPS, self.backend)
 
-    def lab(self, preset: str, op: str, slots: int, threads: int) -> Measurement:
-        """One line of `ckks-lab measure`, which checks the result by decryption."""
-        flags = f"measure {preset} --ops {op} --slots {slots} --threads {threads} --json"
-        flags += " --runs 5" if op.startswith("bootstrap") else ""
-        return Measurement.of({"op": op, **json.loads(output_of([self.programs["ckks-lab"], *flags.split()]))[op]})
+    def lab(self, labs: Sequence[Lab], threads: int) -> list[Measurement]:
+        """One run of `ckks-lab measure`, which checks each result by decryption. The operations share a set."""
+        first, ops = labs[0], [lab.op for lab in labs]
+        flags = f"--ops {','.join(ops)} --slots {first.slots} --threads {threads} --json"
+        flags += f" --runs {BOOTSTRAP_RUNS}" if first.op.startswith("bootstrap") else ""
+        result = json.loads(output_of([self.programs["ckks-lab"], "measure", self.params(first), *flags.split()]))
+        kinds = {"bootstrap": False, "bootstrap-complex": True}
+        return [Measurement.of({"op": op, "complex_slots": kinds.get(op), **result[op]}) for op in ops]
+
+    def params(self, lab: Lab) -> str | Path:
+        """The preset, or a file with the chain."""
+        if not isinstance(lab.params, Chain):
+            return lab.params
+        file = self.cache / f"leveled-{lab.params.scale_bits}.toml"
+        file.write_text(lab.params.toml())
+        return file
 
     def fit(self, table: Path, threads: int, *flags: str) -> dict[str, float]:
         """The seconds of each phase of an encrypted fit, once its error is seen to be that of its clear twin."""
@@ -78,6 +84,19 @@ class Ours:
         flags = ["--rows", "768", "--features", "8", "--outputs", "2", "--noise", "0.1", "--seed", "1"]
         table.write_text(output_of([self.programs["lffr"], "synth", *flags]))
         return table
+
+
+def batches(ops: Sequence[str]) -> list[list[str]]:
+    """The operations, in groups that one process can time: those with the same parameters and slots.
+
+    A bootstrap stays alone, or its set-up and its peak memory would depend on what ran before it.
+    """
+    groups: dict[object, list[str]] = {}
+    for op in ops:
+        lab = OPS[op].lab
+        key = (lab.params, lab.slots) if lab and not lab.op.startswith("bootstrap") else op
+        groups.setdefault(key, []).append(op)
+    return list(groups.values())
 
 
 def per_target(values: list[float] | dict[str, float]) -> list[float]:

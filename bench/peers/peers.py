@@ -4,15 +4,18 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from measurement import HERE, Measurement, RunError, output_of
+from measurement import HERE, Measurement, RunError, notice, output_of
+from ops import CHAINS
 
 # OpenFHE's wheels are each built for one Python.
 OPENFHE_WHEELS = {"3.10": "openfhe==1.6.1.0.22.4", "3.12": "openfhe==1.6.1.0.24.4"}
 LATTIGO_WHEEL = "orion-fhe==1.0.2"
+POULPY_GIB = 21
+MEMORY = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 Command = list[str | Path]
 
@@ -27,20 +30,30 @@ class Peer:
     install: Callable[[Path, str], Command]
     has_threads: bool = False
 
-    def measure(self, worker: Command, job: str, threads: Sequence[int]) -> list[Measurement]:
-        """Runs one job. A peer with no threads of its own answers for one thread only."""
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        lines: list[str] = []
-        # OpenFHE fixes its thread count when it is loaded, so each count needs a process of its own.
-        for count in map(str, threads if self.has_threads else [1]):
-            lines += output_of(
-                [*worker, job, "--threads", count],
-                OMP_NUM_THREADS=count,
-                GOMAXPROCS=count,
-                # Without a limit, Go lets its garbage grow as large as a bootstrap's keys.
-                GOMEMLIMIT=str(memory * 7 // 10),
-            ).splitlines()
+    def measure(self, worker: Command, job: str, threads: int, digits: int | None) -> list[Measurement]:
+        """Runs one job. On a chain, it tries each digit count that could be the fastest, unless one is given."""
+        flags = job
+        if chain := CHAINS.get(job):
+            flags = f"leveled --scale-bits {chain.scale_bits} --levels {chain.levels}"
+            flags += f" --digits {digits}" if digits else ""
+        lines = output_of(
+            [*worker, *flags.split(), "--threads", str(threads)],
+            OMP_NUM_THREADS=str(threads),
+            GOMAXPROCS=str(threads),
+            # Without a limit, Go lets its garbage grow as large as a bootstrap's keys.
+            GOMEMLIMIT=str(MEMORY * 7 // 10),
+        ).splitlines()
         return [Measurement.of(json.loads(line)) for line in lines if line.startswith("{")]
+
+
+def install(peer: Peer, cache: Path, backend: str) -> Command | RunError:
+    """The command of a peer's worker, or why it has none."""
+    notice(f"installing {peer.name} into {cache}")
+    try:
+        return peer.install(cache, backend)
+    except RunError as error:
+        notice(f"{peer.name} cannot be installed: {error}")
+        return error
 
 
 def find_python(version: str) -> Path | None:
@@ -89,6 +102,13 @@ def install_tfhe_ntt(cache: Path, backend: str) -> Command:
 
 def install_poulpy(cache: Path, backend: str) -> Command:
     """Poulpy, which needs nightly Rust and picks its instructions when it is compiled."""
+    if POULPY_GIB * 2**30 > MEMORY:
+        raise RunError(f"its set-up needs {POULPY_GIB} GiB of memory, and this machine has {MEMORY / 2**30:.1f}")
+    try:
+        # `cargo +nightly` would download a missing toolchain unasked.
+        output_of(["rustup", "run", "nightly", "cargo", "--version"], RUSTUP_AUTO_INSTALL="0")
+    except RunError as error:
+        raise RunError("it needs nightly Rust; run `rustup toolchain install nightly`") from error
     has_ifma = backend.startswith("avx512") and "avx512ifma" in Path("/proc/cpuinfo").read_text()
     return crate_worker(cache, "poulpy", "ifma" if has_ifma else "avx2", "+nightly", RUSTFLAGS="-C target-cpu=native")
 
@@ -96,8 +116,8 @@ def install_poulpy(cache: Path, backend: str) -> Command:
 PEERS = {
     "tfhe-ntt": Peer("tfhe-ntt", ("ntt",), install_tfhe_ntt),
     "openfhe": Peer(
-        "OpenFHE", ("leveled", "bootstrap", "bootstrap-256", "training-step"), install_openfhe, has_threads=True
+        "OpenFHE", (*CHAINS, "bootstrap", "bootstrap-256", "training-step"), install_openfhe, has_threads=True
     ),
-    "lattigo": Peer("Lattigo", ("leveled", "bootstrap", "bootstrap-256"), install_lattigo),
+    "lattigo": Peer("Lattigo", (*CHAINS, "bootstrap", "bootstrap-256"), install_lattigo),
     "poulpy": Peer("Poulpy", ("bootstrap",), install_poulpy),
 }

@@ -17,9 +17,10 @@ T = TypeVar("T")
 
 LOG_N = 16
 SLOTS = 1 << (LOG_N - 1)
-# The chain of `paper-leveled`.
-BASE_BITS, SCALE_BITS, LEVELS = 60, 30, 38
-# The digit counts to try on it, of which the fastest is reported. Two would be insecure, and five are slower.
+BASE_BITS = 60
+# The most bits of QP that are 128-bit secure at this degree, under a uniform ternary secret.
+MOST_QP_BITS = 1747
+# The digit counts to try on a chain of about 1,200 bits. Two would be insecure, and five are slower.
 LEVELED_DIGITS = (3, 4)
 # A result with fewer correct bits than this is wrong, not just noisy.
 LEAST_BITS = 8.0
@@ -30,6 +31,10 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser()
     parser.add_argument("job", choices=["leveled", "bootstrap", "bootstrap-256", "training-step"])
     parser.add_argument("--threads", type=int, default=1)
+    chain = parser.add_argument_group("the chain of `leveled`; by default that of `paper-leveled`")
+    chain.add_argument("--scale-bits", type=int, default=30)
+    chain.add_argument("--levels", type=int, default=38)
+    chain.add_argument("--digits", type=int, nargs="+", default=LEVELED_DIGITS)
     return parser.parse_args()
 
 

@@ -10,20 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from protocol import (
-    BASE_BITS,
-    LEVELED_DIGITS,
-    LEVELS,
-    LOG_N,
-    SCALE_BITS,
-    SLOTS,
-    Vector,
-    arguments,
-    precision_bits,
-    report,
-    timed,
-    uniform,
-)
+from protocol import BASE_BITS, LOG_N, MOST_QP_BITS, SLOTS, Vector, arguments, precision_bits, report, timed, uniform
 
 DENSE_WEIGHT = 2 * (1 << LOG_N) // 3
 
@@ -77,14 +64,18 @@ class Lattigo:
         return timed(run, runs)
 
 
-def leveled(digits: int) -> None:
-    """Multiplies and rotates at the top of the chain of `paper-leveled`."""
+def leveled(scale_bits: int, levels: int, digits: int) -> None:
+    """Multiplies and rotates at the top of a chain."""
     # A digit has as many primes as P, and P must be as large as the digit that holds the base.
-    count = math.ceil((LEVELS + 1) / digits)
-    p = [SCALE_BITS + math.ceil((BASE_BITS - SCALE_BITS + 4) / count)] * count
-    lattigo = Lattigo([BASE_BITS] + [SCALE_BITS] * LEVELS, p, SCALE_BITS)
+    count = math.ceil((levels + 1) / digits)
+    q = [BASE_BITS] + [scale_bits] * levels
+    p = [scale_bits + math.ceil((BASE_BITS - scale_bits + 4) / count)] * count
+    # Lattigo does not check its parameters' security.
+    if sum(q + p) > MOST_QP_BITS:
+        raise SystemExit(f"with {digits} digits QP has {sum(q + p)} bits, and at most {MOST_QP_BITS} are secure")
+    lattigo = Lattigo(q, p, scale_bits)
     go, a, b = lattigo.go, uniform(SLOTS, 1), uniform(SLOTS, 2)
-    x, y = lattigo.encrypt(a, LEVELS), lattigo.encrypt(b, LEVELS)
+    x, y = lattigo.encrypt(a, levels), lattigo.encrypt(b, levels)
     for op, operation, expected in (
         ("mul", lambda: go.Rescale(go.MulRelinCiphertextNew(x, y)), a * b),
         ("rotate", lambda: go.RotateNew(x, 1), np.roll(a, -1)),
@@ -106,15 +97,17 @@ def bootstrap(op: str, slots: int) -> None:
     seconds, result = lattigo.timed(lambda: lattigo.go.Bootstrap(x, slots), 1)
     bits = precision_bits(lattigo.decrypt(result)[:slots], values)
     left = lattigo.go.GetCiphertextLevel(ctypes.c_longlong(result))
-    report(op, 1, seconds, precision_bits=bits, levels_left=left, scale_bits=scale_bits, setup_seconds=setup)
+    # The circuit refreshes the imaginary parts too, although the wrapper can only fill the real ones.
+    shape = {"slots": slots, "complex_slots": True, "levels_left": left, "scale_bits": scale_bits}
+    report(op, 1, seconds, precision_bits=bits, setup_seconds=setup, **shape)
 
 
 if __name__ == "__main__":
     args = arguments()
     if args.job == "leveled":
         # The wrapper keeps its keys in globals, so each set of parameters needs a process of its own.
-        for digit_count in LEVELED_DIGITS:
+        for digit_count in args.digits:
             with ProcessPoolExecutor(1) as process:
-                process.submit(leveled, digit_count).result()
+                process.submit(leveled, args.scale_bits, args.levels, digit_count).result()
     else:
         bootstrap(args.job, 256 if args.job == "bootstrap-256" else SLOTS)

@@ -8,20 +8,7 @@ from typing import Any
 import numpy as np
 import openfhe as fhe
 
-from protocol import (
-    BASE_BITS,
-    LEVELED_DIGITS,
-    LEVELS,
-    LOG_N,
-    SCALE_BITS,
-    SLOTS,
-    Vector,
-    arguments,
-    precision_bits,
-    report,
-    timed,
-    uniform,
-)
+from protocol import BASE_BITS, LOG_N, SLOTS, Vector, arguments, precision_bits, report, timed, uniform
 
 # Few digits make small keys and few NTTs. Bootstrapping would be insecure with two.
 BOOTSTRAP_DIGITS, TRAINING_DIGITS = 3, 2
@@ -61,9 +48,9 @@ class OpenFhe:
         return np.array(self.cc.Decrypt(self.keys.secretKey, ciphertext).GetRealPackedValue()[: self.slots])
 
 
-def leveled(threads: int, digits: int) -> None:
-    """Multiplies and rotates at the top of the chain of `paper-leveled`."""
-    he = OpenFhe(LEVELS, SCALE_BITS, digits, fhe.FIXEDMANUAL, fhe.UNIFORM_TERNARY)
+def leveled(threads: int, scale_bits: int, levels: int, digits: int) -> None:
+    """Multiplies and rotates at the top of a chain."""
+    he = OpenFhe(levels, scale_bits, digits, fhe.FIXEDMANUAL, fhe.UNIFORM_TERNARY)
     cc, a, b = he.cc, uniform(SLOTS, 1), uniform(SLOTS, 2)
     cc.EvalRotateKeyGen(he.keys.secretKey, [1])
     x, y = he.encrypt(a), he.encrypt(b)
@@ -72,7 +59,7 @@ def leveled(threads: int, digits: int) -> None:
         ("rotate", lambda: cc.EvalRotate(x, 1), np.roll(a, -1)),
     ):
         seconds, result = timed(operation, 5)
-        # The fastest scaling mode takes each prime for 2^30, which it misses by up to 3%. Forgive that factor.
+        # The fastest scaling mode takes each prime for the scale, and misses 2^30 by up to 3%. Forgive that factor.
         actual = he.decrypt(result)
         gain = np.clip(actual @ expected / (expected @ expected), 0.97, 1.03)
         report(op, threads, seconds, precision_bits=precision_bits(actual / gain, expected), digits=digits)
@@ -94,7 +81,8 @@ def bootstrap(op: str, slots: int, threads: int, digits: int) -> None:
     bits = precision_bits(he.decrypt(result), values)
     # As in this project, the levels that the next bootstrap starts with do not count as left.
     levels = depth - result.GetLevel() - (result.GetNoiseScaleDeg() - 1) - budget[1]
-    report(op, threads, seconds, precision_bits=bits, levels_left=levels, scale_bits=scale_bits, setup_seconds=setup)
+    shape = {"slots": slots, "complex_slots": False, "levels_left": levels, "scale_bits": scale_bits}
+    report(op, threads, seconds, precision_bits=bits, setup_seconds=setup, **shape)
 
 
 def training_step(threads: int, digits: int) -> None:
@@ -103,8 +91,8 @@ def training_step(threads: int, digits: int) -> None:
     The chain has only the levels that the steps need, and the time is the mean of a step.
     """
     rows, features, targets, steps, levels_per_step = 768, 8, 2, 4, 4
-    height, width = 1024, 16
-    he = OpenFhe(steps * levels_per_step, SCALE_BITS, digits, fhe.FLEXIBLEAUTO, fhe.UNIFORM_TERNARY, height * width)
+    height, width, scale_bits = 1024, 16, 30
+    he = OpenFhe(steps * levels_per_step, scale_bits, digits, fhe.FLEXIBLEAUTO, fhe.UNIFORM_TERNARY, height * width)
     across = [1 << bit for bit in range(int(math.log2(width)))]
     back, down = [-step for step in across], [width << bit for bit in range(int(math.log2(height)))]
     cc = he.cc
@@ -148,8 +136,8 @@ def training_step(threads: int, digits: int) -> None:
 if __name__ == "__main__":
     args = arguments()
     if args.job == "leveled":
-        for digit_count in LEVELED_DIGITS:
-            leveled(args.threads, digit_count)
+        for digit_count in args.digits:
+            leveled(args.threads, args.scale_bits, args.levels, digit_count)
     elif args.job == "training-step":
         training_step(args.threads, TRAINING_DIGITS)
     else:
