@@ -37,7 +37,7 @@ fn main() {
 }
 
 /// The largest primes of each size: both sides of every limit of the lanes.
-const SIZES: [u32; 8] = [22, 30, 31, 40, 50, 51, 60, 61];
+const SIZES: [u32; 10] = [22, 30, 31, 40, 45, 46, 50, 51, 60, 61];
 
 fn primes(sizes: &[u32], log_n: u32) -> Vec<u64> {
     let nth_of_its_size = |index: usize| sizes[..index].iter().filter(|&&bits| bits == sizes[index]).count();
@@ -84,7 +84,7 @@ fn products_equal_schoolbook_products(backend: Backend) {
 
 fn ntt_evaluates_at_the_roots_for_every_degree(backend: Backend) {
     for log_n in 10..=17 {
-        let primes = primes(&[30, 50, 61], log_n);
+        let primes = primes(&[30, 45, 50, 61], log_n);
         let ring = Ring::new(log_n, &primes, backend).unwrap();
         let coefficients = random_limbs(&primes, log_n, log_n.into());
         let transformed = ntt(&ring, &coefficients);
@@ -104,8 +104,8 @@ fn ntt_evaluates_at_the_roots_for_every_degree(backend: Backend) {
 
 /// Lazy reductions come nearest to their bounds when all residues are at the ends of their range, centred or not.
 fn extreme_residues_stay_exact(backend: Backend) {
-    for log_n in [14, 15] {
-        let primes = primes(&[30, 50, 61], log_n);
+    for log_n in [14, 17] {
+        let primes = primes(&[30, 45, 50, 61], log_n);
         let [ring, portable] = [backend, Backend::Portable].map(|b| Ring::new(log_n, &primes, b).unwrap());
         let mut rng = ChaCha8Rng::seed_from_u64(3);
         for pattern in 0..12 {
@@ -149,13 +149,18 @@ fn random_integers(primes: &[u64], seed: u64) -> Vec<BigInt> {
 }
 
 fn conversion_equals_big_integers(backend: Backend) {
-    let targets = primes(&SIZES, 10);
-    for sizes in [&[30][..], &[50], &[61], &[30; 40], &[50; 20], &[61; 70], &SIZES] {
+    // With many narrow targets, the sources are merged in threes.
+    let [mixed, narrow] = [&SIZES[..], &[&[30; 13][..], &[50]].concat()].map(|sizes| primes(sizes, 10));
+    for sizes in [&[30][..], &[50], &[61], &[30; 14], &[40; 10], &[30; 40], &[50; 20], &[61; 70], &SIZES] {
         let sources = primes(sizes, 10);
         let integers = random_integers(&sources, 5);
         let poly = ntt(&Ring::new(10, &sources, backend).unwrap(), &residues(&integers, &sources));
-        let converted = poly.convert(&Ring::new(10, &targets, backend).unwrap()).unwrap();
-        assert!(converted.residues() == residues(&integers, &targets), "from {sizes:?}");
+        // The rows are cut to suit the most demanding target, so each size must also stand alone.
+        for targets in mixed.chunks(1).chain([&mixed[..], &narrow]) {
+            let converted = poly.convert(&Ring::new(10, targets, backend).unwrap()).unwrap();
+            assert!(converted.residues() == residues(&integers, targets), "from {sizes:?} to {targets:?}");
+            assert!(converted.into_ntt().into_coefficients().residues() == residues(&integers, targets));
+        }
     }
 }
 

@@ -140,7 +140,7 @@ pub(crate) fn key_specs(params: &Params, slots: usize) -> Result<Vec<KeySpec>> {
     params.check_slots(slots)?;
     let (spec, top) = (params.bootstrap()?, params.top());
     let reduction = top - spec.coefficients_to_slots.len();
-    let trace = modulus_raise::trace_steps(params, slots).map(|step| (step, top));
+    let subsum = modulus_raise::subsum_steps(params, slots).map(|step| (step, top));
     let mut specs = vec![
         KeySpec::new(Purpose::ToSparse, 0),
         KeySpec::new(Purpose::FromSparse, top),
@@ -149,6 +149,6 @@ pub(crate) fn key_specs(params: &Params, slots: usize) -> Result<Vec<KeySpec>> {
     ];
     specs.extend(KeySpec::rotations(params, fourier::rotations(&slots_to_coefficients::factors(params, slots))));
     let to_slots = fourier::rotations(&coefficients_to_slots::factors(params, spec, slots));
-    specs.extend(KeySpec::rotations(params, to_slots.into_iter().chain(trace)));
+    specs.extend(KeySpec::rotations(params, to_slots.into_iter().chain(subsum)));
     Ok(specs)
 }

@@ -1,16 +1,14 @@
 //! Stage 2. The multiples of q₀ that appear grow with the secret's weight, so the raise happens under a sparse secret
 //! (Bossuat, Troncoso-Pastoriza and Hubaux, 2022). Nothing larger than the base is ever encrypted under that one.
 
-use rayon::prelude::*;
-
 use super::BootstrapStages;
-use crate::ring::{Poly, convert_to_coefficients};
-use crate::scheme::key_switch::{Column, Digits};
+use crate::ring::Poly;
+use crate::scheme::key_switch::{Digits, hoisted, switch_key};
 use crate::scheme::{Purpose, Shape};
 use crate::{Ciphertext, Params, Result, SlotArithmetic};
 
 /// The rotations that add up all repeats of `slots` slots.
-pub(super) fn trace_steps(params: &Params, slots: usize) -> impl Iterator<Item = isize> {
+pub(super) fn subsum_steps(params: &Params, slots: usize) -> impl Iterator<Item = isize> {
     (slots.ilog2()..params.slots().ilog2()).map(|bits| 1 << bits)
 }
 
@@ -26,25 +24,21 @@ impl BootstrapStages<'_> {
         self.check_input(x, 0, self.slots, "raise_modulus")?;
         let (eval, context, params) = (self.eval, self.eval.context(), self.eval.params());
 
-        let key = eval.keys.find(Purpose::ToSparse, 0)?;
-        let digits = Digits::new(context, &x.parts[1], 0, &key.gadget);
-        let switched = digits.map(x.parts[0].limbs.clone(), |column, c0| column.times(key, [c0, None]));
-        let [c0, c1] = context.divide_pairs(switched, 0, key.gadget.special_primes);
+        let [c0, c1] = switch_key(context, &x.parts[1], eval.keys.find(Purpose::ToSparse, 0)?, &x.parts[..1], 0);
 
-        let key = eval.keys.find(Purpose::FromSparse, params.top())?;
-        let special = key.gadget.special_primes;
-        let c0: Poly = c0.convert(&context.ring_at(params.top()))?.into_ntt();
-        let c1 = convert_to_coefficients(&c1.limbs, &context.extended_ring(params.top(), special).primes);
-        let switched = c1.into_par_iter().enumerate().map(|(index, mut c1)| {
-            c1.forward();
-            Column { prime: &c1.prime, digits: vec![&c1] }.times(key, [c0.limbs.get(index).cloned(), None])
-        });
-        let parts = context.divide_pairs(switched.collect(), params.top(), special);
+        // c₁ is no larger than the base, so its raise is also the ModUp of the switch back, with one digit.
+        let (key, top) = (eval.keys.find(Purpose::FromSparse, params.top())?, params.top());
+        let c0: Poly = c0.convert(&context.ring_at(top))?.into_ntt();
+        let parts = Digits::mod_up_whole(context, &c1, &key.gadget, top).times(key, &[c0][..]).mod_down(context, top);
+        let shape = Shape { height: top, slots: self.slots, is_real: false, padding: None };
+        let raised = x.sibling(parts, shape);
 
-        let raised =
-            x.sibling(parts, Shape { height: params.top(), slots: params.slots(), is_real: false, padding: None });
-        let traced =
-            trace_steps(params, self.slots).try_fold(raised, |x, step| eval.sum_of_rotations(&x, &[0, step]))?;
-        eval.with_slots(&traced, self.slots)
+        // SubSum: x + rot(x, n), and so on with twice the step. The sum stays modulo QP until the end.
+        let steps: Vec<isize> = subsum_steps(params, self.slots).collect();
+        let keys = eval.keys.find_rotations(&steps, params.slots(), top)?;
+        let Some((first, others)) = keys.split_first() else { return Ok(raised) };
+        let sum = hoisted::sum_of_images(&raised, &[first], 1).into_extended();
+        let sum = others.iter().fold(sum, |sum, key| hoisted::add_image(context, sum.clone(), sum, key));
+        Ok(x.sibling(sum.mod_down(context, top), shape))
     }
 }

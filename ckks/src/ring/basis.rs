@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::weighted_sum::weighted_sums;
 use super::{Coefficients, Limb, Modulus, Poly, Prime, is_prime};
-use crate::simd::Backend;
+use crate::simd::{Backend, Chunk};
 use crate::{Error, Result};
 
 /// The polynomials modulo Xᴺ + 1 and a product of distinct primes. Cheap to clone.
@@ -83,11 +83,11 @@ impl Ring {
     pub(crate) fn reduce_integers(&self, integers: &[i64]) -> Poly<Coefficients> {
         // x = (x + 2⁶³) − 2⁶³ · 1, and neither number is negative.
         let weights = |modulus: &Modulus| vec![1, modulus.reduce_signed(i64::MIN)];
-        Poly::new(weighted_sums(&self.primes, integers.len(), &[64, 1], weights, |start, numbers| {
-            for (number, &integer) in numbers[0].iter_mut().zip(&integers[start..]) {
+        Poly::new(weighted_sums(&self.primes, integers.len(), &[64, 1], weights, |chunk, numbers| {
+            for (number, &integer) in numbers[0].0.iter_mut().zip(&integers[chunk * Chunk::LEN..]) {
                 *number = (integer ^ i64::MIN) as u64;
             }
-            numbers[1].fill(1);
+            numbers[1].0.fill(1);
         }))
     }
 

@@ -8,18 +8,20 @@ use rayon::prelude::*;
 
 use super::weighted_sum::weighted_sums;
 use super::{Limb, Modulus, Prime};
+use crate::simd::{Chunk, MERGED_BITS, NARROW_BITS, TWO_TO_52};
 
-/// Q/qᵢ modulo `modulus` for each of the primes of Q, and then Q itself.
-fn cofactors(primes: &[u64], modulus: &Modulus) -> Vec<u64> {
-    let mut products = vec![1];
-    for &prime in primes {
-        products.push(modulus.mul(products[products.len() - 1], prime));
+/// For Q the product of `factors`: Q over each of them, and Q itself, modulo `modulus`.
+fn cofactors(factors: &[u64], modulus: &Modulus) -> (Vec<u64>, u64) {
+    let (mut cofactors, mut before, mut after) = (Vec::new(), 1, 1);
+    for &factor in factors {
+        cofactors.push(before);
+        before = modulus.mul(before, factor);
     }
-    let mut after = 1;
-    for (before, &prime) in products[..primes.len()].iter_mut().zip(primes).rev() {
-        (*before, after) = (modulus.mul(*before, after), modulus.mul(after, prime));
+    for (cofactor, &factor) in cofactors.iter_mut().zip(factors).rev() {
+        *cofactor = modulus.mul(*cofactor, after);
+        after = modulus.mul(after, factor);
     }
-    products
+    (cofactors, before)
 }
 
 fn primes_of(limbs: &[Limb]) -> Vec<u64> {
@@ -32,22 +34,50 @@ fn inverse_cofactor(primes: &[u64], own: &Modulus) -> u64 {
 }
 
 /// From the yᵢ, `factor` times x modulo each target.
+///
+/// Each target pays for each number, and little for its width. So three narrow yᵢ, with T the product of their primes,
+/// may first become the two halves of Σ yᵢ·T/qᵢ, whose weight is Q/T.
 fn recombine(y: &[Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) -> Vec<Limb> {
-    let primes = primes_of(y);
-    let bits: Vec<u32> = y.iter().map(|limb| limb.prime.bits()).chain([y.len().ilog2() + 1]).collect();
+    let mut y: Vec<&Limb> = y.iter().collect();
+    y.sort_by_key(|limb| limb.prime.bits());
+    let primes: Vec<u64> = y.iter().map(|limb| limb.prime.value()).collect();
+    let narrow = y.partition_point(|limb| limb.prime.bits() <= NARROW_BITS);
+    let triples: &[[u64; 3]] = primes[..if merging_pays(targets) { narrow } else { 0 }].as_chunks().0;
+    let singles = &primes[3 * triples.len()..];
+
+    // The numbers: for each triple its two halves and a gap, then the other yᵢ, and then v.
+    let merged_bits = triples.iter().flat_map(|_| [MERGED_BITS, MERGED_BITS, 0]);
+    let bits: Vec<u32> =
+        merged_bits.chain(singles.iter().map(|q| q.ilog2() + 1)).chain([y.len().ilog2() + 1]).collect();
     let weights = |modulus: &Modulus| {
-        let (mut weights, factor) = (cofactors(&primes, modulus), factor(modulus));
-        weights[y.len()] = modulus.sub(0, weights[y.len()]);
-        weights.into_iter().map(|weight| modulus.mul(weight, factor)).collect()
+        let of_triples = triples.iter().map(|triple| modulus.product(*triple));
+        let groups: Vec<u64> = of_triples.chain(singles.iter().copied()).collect();
+        let (cofactors, q) = cofactors(&groups, modulus);
+        let (of_triples, of_singles) = cofactors.split_at(triples.len());
+        let halves = of_triples.iter().flat_map(|&weight| [weight, modulus.mul(weight, 1 << MERGED_BITS), 0]);
+        let factor = factor(modulus);
+        halves.chain(of_singles.iter().copied()).chain([modulus.sub(0, q)]).map(|w| modulus.mul(w, factor)).collect()
     };
-    weighted_sums(targets, y[0].len(), &bits, weights, |start, numbers| {
-        let mut fractions = vec![0.5; numbers[0].len()];
+    weighted_sums(targets, y[0].len(), &bits, weights, |chunk, numbers| {
+        let mut fractions = [0.0; Chunk::LEN];
         for (Limb { prime, lines }, residues) in y.iter().zip(numbers.iter_mut()) {
-            prime.kernels.export(&lines[start / prime.kernels.per_line()..], residues);
-            prime.kernels.add_fractions(&mut fractions, residues);
+            prime.kernels.export_chunk(lines, chunk, residues, &mut fractions);
         }
-        numbers[y.len()].iter_mut().zip(fractions).for_each(|(v, sum)| *v = u64::from(sum as u32));
+        for (three, &[q1, q2, q3]) in numbers.as_chunks_mut().0.iter_mut().zip(triples) {
+            y[0].prime.kernels.merge(three, [q2 * q3, q1 * q3, q1 * q2]);
+        }
+        // The bits of 2⁵² + x end with those of the whole number nearest to x.
+        for (v, sum) in numbers[y.len()].0.iter_mut().zip(fractions) {
+            *v = (sum + TWO_TO_52).to_bits() - TWO_TO_52.to_bits();
+        }
     })
+}
+
+/// Whether merging triples saves time. It spares most targets one number of three, but gives one in `f64` lanes one
+/// more, and the merge itself takes about as long as ten targets take for a number.
+fn merging_pays(targets: &[Prime]) -> bool {
+    let in_floats = targets.iter().filter(|prime| prime.kernels.target().is_float()).count();
+    targets.len() > 2 * in_floats + 10
 }
 
 /// The coefficients modulo `targets` of the polynomial nearest to zero that has the NTT `limbs`.
@@ -64,23 +94,50 @@ pub(crate) fn convert_to_coefficients(limbs: &[Limb], targets: &[Prime]) -> Vec<
 /// is still owed; that way a ciphertext can be added to them as it is.
 pub(crate) fn divide(mut limbs: Vec<Limb>, keep: usize, special: usize) -> Vec<Limb> {
     let mut dropped = limbs.split_off(keep);
-    let divisor = primes_of(&dropped);
-    let (ordinary, special) = divisor.split_at(divisor.len() - special);
-    dropped.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, limb)| {
-        let to_numerator = if index < ordinary.len() { limb.prime.product(special.iter().copied()) } else { 1 };
-        limb.inverse(limb.prime.mul(inverse_cofactor(&divisor, &limb.prime), to_numerator));
-    });
-    let over = |primes: &[u64], modulus: &Modulus| modulus.inverse(modulus.product(primes.iter().copied()));
-    let targets: Vec<Prime> = limbs.iter().map(|limb| limb.prime.clone()).collect();
-    let corrections = recombine(&dropped, &targets, |modulus| modulus.sub(0, over(&divisor, modulus)));
-    drop(dropped);
-    let corrected = corrections.into_par_iter().zip(limbs).with_max_len(1).map(|(mut correction, limb)| {
+    let division = Division::new(primes_of(&dropped), special);
+    dropped.par_iter_mut().with_max_len(1).for_each(|limb| division.prepare(limb));
+    let kept: Vec<Prime> = limbs.iter().map(|limb| limb.prime.clone()).collect();
+    let corrections = division.corrections(dropped, &kept).into_par_iter().zip(limbs).with_max_len(1);
+    corrections.map(|(correction, limb)| division.finish(correction, &limb)).collect()
+}
+
+/// The three steps of [`divide`], for a caller that makes the limbs of x one at a time.
+pub(crate) struct Division {
+    /// The primes of D. Those of P come last.
+    divisor: Vec<u64>,
+    /// How many are not of P.
+    ordinary: usize,
+}
+
+impl Division {
+    pub fn new(divisor: Vec<u64>, special: usize) -> Self {
+        Self { ordinary: divisor.len() - special, divisor }
+    }
+
+    /// Turns the limb of a prime of D into its yᵢ.
+    pub fn prepare(&self, limb: &mut Limb) {
+        let (ordinary, special) = self.divisor.split_at(self.ordinary);
+        let is_over_p = ordinary.contains(&limb.prime.value());
+        let to_numerator = if is_over_p { limb.prime.product(special.iter().copied()) } else { 1 };
+        limb.inverse(limb.prime.mul(inverse_cofactor(&self.divisor, &limb.prime), to_numerator));
+    }
+
+    /// From all yᵢ, the coefficients of −(x mod D)/D modulo each of the `kept` primes.
+    pub fn corrections(&self, y: Vec<Limb>, kept: &[Prime]) -> Vec<Limb> {
+        recombine(&y, kept, |modulus| modulus.sub(0, inverse_of_product(&self.divisor, modulus)))
+    }
+
+    /// The quotient modulo a kept prime, from its `correction` and its `limb` of x.
+    pub fn finish(&self, mut correction: Limb, limb: &Limb) -> Limb {
         correction.forward();
-        if ordinary.is_empty() {
-            correction.add(&limb);
+        if self.ordinary == 0 {
+            correction.add(limb);
             return correction;
         }
-        Limb::linear_sum(Some(correction), &[(&limb, over(ordinary, &limb.prime))])
-    });
-    corrected.collect()
+        Limb::linear_sum(Some(correction), &[(limb, inverse_of_product(&self.divisor[..self.ordinary], &limb.prime))])
+    }
+}
+
+fn inverse_of_product(primes: &[u64], modulus: &Modulus) -> u64 {
+    modulus.inverse(modulus.product(primes.iter().copied()))
 }

@@ -8,7 +8,7 @@ use zeroize::Zeroize;
 use super::Automorphism;
 use super::primes::primitive_root;
 use crate::Result;
-use crate::simd::{Backend, Buffer, Dot, Kernels, Line, Modulus};
+use crate::simd::{Backend, Buffer, Kernels, Line, Modulus};
 
 /// An NTT prime with its tables. Cheap to clone.
 #[derive(Clone)]
@@ -48,9 +48,6 @@ pub(crate) struct Limb {
     pub prime: Prime,
     pub(super) lines: Buffer,
 }
-
-/// The factors of a sum of products. The second of a pair may be short.
-pub(crate) type Products<'a> = Vec<(&'a Limb, &'a Limb)>;
 
 impl Limb {
     /// A limb of `len` residues that must all be written before any is read.
@@ -105,18 +102,18 @@ impl Limb {
     }
 
     pub fn forward(&mut self) {
-        self.prime.kernels.forward(&mut self.lines);
+        self.prime.kernels.forward_ntt(&mut self.lines);
     }
 
     /// The inverse NTT, times `factor`.
     pub fn inverse(&mut self, factor: u64) {
-        self.prime.kernels.inverse(&mut self.lines, None, factor);
+        self.prime.kernels.inverse_ntt(&mut self.lines, None, factor);
     }
 
     /// As [`Self::inverse`], into a new limb.
     pub fn inverted(&self, factor: u64) -> Self {
         let mut out = Self::unset(&self.prime, self.len());
-        self.prime.kernels.inverse(&mut out.lines, Some(&self.lines), factor);
+        self.prime.kernels.inverse_ntt(&mut out.lines, Some(&self.lines), factor);
         out
     }
 
@@ -139,10 +136,8 @@ impl Limb {
     pub fn linear_sum(start: Option<Self>, terms: &[(&Self, u64)]) -> Self {
         let accumulate = start.is_some();
         let mut out = start.unwrap_or_else(|| Self::unset(&terms[0].0.prime, terms[0].0.len()));
-        let kernels = &out.prime.kernels;
-        let (rows, scalars): (Vec<_>, Vec<_>) =
-            terms.iter().map(|&(limb, residue)| (&*limb.lines, kernels.scalar(residue))).unzip();
-        kernels.combine(&mut out.lines, &rows, &scalars, accumulate);
+        let terms: Vec<_> = terms.iter().map(|&(limb, residue)| (&*limb.lines, residue)).collect();
+        out.prime.kernels.combine(&mut out.lines, &terms, accumulate);
         out
     }
 
@@ -150,37 +145,10 @@ impl Limb {
         Self::linear_sum(None, &[(self, residue)])
     }
 
-    /// For each start and its products, start + Σ a·b. Operands that the sums share are read from memory once.
-    pub fn dots<'a>(prime: &Prime, sums: impl IntoIterator<Item = (Option<Self>, Products<'a>)>) -> Vec<Self> {
-        let unset = |products: &Products| match products.len() {
-            0 => Self::zero(prime),
-            _ => Self::unset(prime, prime.degree()),
-        };
-        let mut sums: Vec<(bool, Self, Products)> = sums
-            .into_iter()
-            .map(|(start, terms)| (start.is_some(), start.unwrap_or_else(|| unset(&terms)), terms))
-            .collect();
-        let mut dots: Vec<Dot> = (sums.iter_mut())
-            .map(|(accumulate, out, terms)| Dot {
-                out: &mut out.lines,
-                terms: terms.iter().map(|(a, b)| (&*a.lines, &*b.lines)).collect(),
-                accumulate: *accumulate,
-            })
-            .collect();
-        prime.kernels.dot(&mut dots);
-        sums.into_iter().map(|(_, out, _)| out).collect()
-    }
-
-    /// `start` + `a`·`b`.
-    pub fn product(start: Option<Self>, a: &Self, b: &Self) -> Self {
-        Self::dots(&a.prime, [(start, vec![(a, b)])]).remove(0)
-    }
-
-    /// `start` + the image of this limb, which is in NTT form.
-    pub fn permuted(&self, start: Option<Self>, automorphism: &Automorphism) -> Self {
-        let accumulate = start.is_some();
-        let mut out = start.unwrap_or_else(|| Self::unset(&self.prime, self.len()));
-        self.prime.kernels.permute(&mut out.lines, &self.lines, automorphism.sources(), accumulate);
+    /// The image of this limb, which is in NTT form.
+    pub fn permuted(&self, automorphism: &Automorphism) -> Self {
+        let mut out = Self::unset(&self.prime, self.len());
+        self.prime.kernels.permute(&mut out.lines, &self.lines, automorphism);
         out
     }
 }

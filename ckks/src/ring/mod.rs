@@ -13,20 +13,21 @@
 //! # Ok::<(), ckks::Error>(())
 //! ```
 
-mod automorphism;
 mod basis;
 mod convert;
 mod limb;
 mod poly;
 mod primes;
+mod products;
 pub(crate) mod sample;
 mod weighted_sum;
 
-pub(crate) use automorphism::Automorphism;
 pub use basis::Ring;
-pub(crate) use convert::{convert_to_coefficients, divide};
+pub(crate) use convert::{Division, convert_to_coefficients, divide};
 pub(crate) use limb::{Limb, Prime};
 pub use poly::{Coefficients, Ntt, Poly};
 pub use primes::{is_prime, ntt_primes_below};
+pub(crate) use products::{Operand, SumOfProducts};
 
+pub(crate) use crate::simd::Automorphism;
 pub use crate::simd::Modulus;

@@ -126,7 +126,7 @@ impl Poly<Ntt> {
             return Err(Error::InvalidArgument(format!("X → X^{galois} is no automorphism; use an odd power")));
         }
         let map = Automorphism::new(self.limbs[0].len().ilog2(), galois);
-        Ok(Self::new(self.limbs.par_iter().map(|limb| limb.permuted(None, &map)).collect()))
+        Ok(Self::new(self.limbs.par_iter().map(|limb| limb.permuted(&map)).collect()))
     }
 
     /// Basis conversion: the same coefficients, read as the integers nearest to zero, modulo the primes of `ring`.

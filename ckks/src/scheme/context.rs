@@ -65,6 +65,11 @@ impl Context {
         Ring { primes: [&self.0.q[..self.params().primes_at(height).len()], &self.0.p[..special]].concat() }
     }
 
+    /// The first `count` primes of P.
+    pub(crate) fn special_primes(&self, count: usize) -> &[Prime] {
+        &self.0.p[..count]
+    }
+
     /// An error unless what was made in `other` can be used here.
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
         if self.params() != other.params() {

@@ -5,6 +5,7 @@ use std::fmt;
 use super::Modulus;
 use super::kernels::{self, Kernels};
 use super::lanes::Single;
+use super::ntt::Ordinary;
 use crate::{Error, Result};
 
 /// The instructions that the kernels run on. Every back end gives the same residues.
@@ -57,14 +58,14 @@ impl Backend {
     /// The kernels for one prime, given its primitive 2N-th root of unity.
     pub(crate) fn kernels(self, modulus: Modulus, log_n: u32, root: u64) -> Result<Box<dyn Kernels>> {
         let kernels = match self {
-            Self::Portable => Some(kernels::plan(Single(modulus), log_n, root)),
+            Self::Portable => Some(kernels::plan(Single(modulus), Ordinary, log_n, root)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => pulp::x86::V3::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512NoIfma => pulp::x86::V4::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => match super::lanes::Fused::try_new(modulus) {
-                Some(lanes) => Some(kernels::plan(lanes, log_n, root)),
+                Some(lanes) => Some(kernels::plan(lanes, Ordinary, log_n, root)),
                 None => Self::Avx512NoIfma.kernels(modulus, log_n, root).ok(),
             },
             #[cfg(not(target_arch = "x86_64"))]
@@ -76,11 +77,14 @@ impl Backend {
 
 #[cfg(target_arch = "x86_64")]
 fn best_lanes(isa: impl super::isa::Isa, modulus: Modulus, log_n: u32, root: u64) -> Box<dyn Kernels> {
-    use super::lanes::{Float, Narrow};
+    use super::lanes::{Float, Narrow, Offset};
     match modulus.bits() {
-        ..=super::NARROW_BITS => kernels::plan(Narrow::new(isa, modulus), log_n, root),
-        bits if bits <= super::FLOAT_BITS => kernels::plan(Float::new(isa, modulus), log_n, root),
-        _ => kernels::plan(Single(modulus), log_n, root),
+        ..=super::NARROW_BITS => kernels::plan(Narrow::new(isa, modulus), Ordinary, log_n, root),
+        bits if bits <= super::FLOAT_BITS => match Offset::try_new(modulus) {
+            Some(offset) => kernels::plan(Float::new(isa, modulus), offset, log_n, root),
+            None => kernels::plan(Float::new(isa, modulus), Ordinary, log_n, root),
+        },
+        _ => kernels::plan(Single(modulus), Ordinary, log_n, root),
     }
 }
 

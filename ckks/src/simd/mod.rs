@@ -8,21 +8,29 @@
 //!
 //! [`Backend::kernels`] is the one dispatch point. It picks the lanes for a prime and hides them behind [`Kernels`].
 
+mod automorphism;
 mod backend;
 mod buffer;
+mod combine;
+mod dispatch;
+mod dot;
 #[cfg(target_arch = "x86_64")]
 mod isa;
 mod kernels;
 mod lanes;
+mod matrix;
 mod modulus;
 mod ntt;
-mod products;
 
+pub(crate) use automorphism::Automorphism;
 pub use backend::Backend;
 pub(crate) use buffer::{Buffer, Line};
+pub(crate) use dispatch::Target;
+pub(crate) use dot::{CHUNK as DOT_LINES, Dot};
 pub(crate) use kernels::Kernels;
+pub(crate) use lanes::TWO_TO_52;
+pub(crate) use matrix::{Chunk, MERGED_BITS, Matrix, Weights};
 pub use modulus::Modulus;
-pub(crate) use products::{Dot, Scalar};
 
 /// Primes of up to this many bits live in 32-bit lanes.
 pub(crate) const NARROW_BITS: u32 = 30;

@@ -109,11 +109,6 @@ impl Modulus {
         self.pow(a, self.value - 2)
     }
 
-    /// The inverse of an odd modulus, modulo 2⁶⁴. Each of Newton's steps doubles the correct low bits.
-    pub(crate) fn inverse_modulo_word(&self) -> u64 {
-        (0..6).fold(1u64, |x, _| x.wrapping_mul(2u64.wrapping_sub(self.value.wrapping_mul(x))))
-    }
-
     /// The residue of a product of words.
     pub(crate) fn product(&self, factors: impl IntoIterator<Item = u64>) -> u64 {
         factors.into_iter().fold(1, |product, factor| self.mul(product, factor))

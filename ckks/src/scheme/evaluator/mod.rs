@@ -3,6 +3,7 @@
 //! Each height of the chain has one exact scale, and every result is brought to the scale of its height. That is why
 //! any two ciphertexts can be added, and why nobody sets a scale.
 
+mod aligned;
 mod products;
 mod rotations;
 
@@ -14,11 +15,11 @@ pub use products::ProductSum;
 use rayon::prelude::*;
 
 use super::cache::Cache;
-use super::key_switch::{Pair, split_pairs};
+use super::key_switch::Pending;
 use super::linear_transform::LinearTransform;
 use super::{Ciphertext, Context, EvaluationKeys, Params, Plaintext, Purpose, Shape, SlotArithmetic, Term};
 use super::{check_sizes, check_values, to_complex};
-use crate::ring::{Limb, Poly, Prime};
+use crate::ring::{Limb, Poly};
 use crate::{Error, Result};
 
 /// Computes on ciphertexts through [`SlotArithmetic`]. It has public keys only, and threads can share it.
@@ -55,9 +56,9 @@ impl Evaluator {
         self.check(x).and(self.context().check_same(&plaintext.context))?;
         let shape = x.shape.times(plaintext.shape_beside(x.shape, self.params(), 1)?)?;
         let (x, poly) = (self.lower_to(x, shape.height), self.plaintext_at(plaintext, shape.height)?);
-        let products = self.map_limbs(&x, shape.height, |prime, limb| Limb::product(None, limb, poly.limb(prime)));
+        let products = Pending::of_limbs(&x, shape.height, |limb| Limb::product(None, limb, poly.limb(&limb.prime)));
         let height = shape.height - 1;
-        Ok(x.sibling(self.context().divide_pairs(products, height, 0), Shape { height, ..shape }))
+        Ok(x.sibling(products.mod_down(self.context(), height), Shape { height, ..shape }))
     }
 
     /// [`SlotArithmetic::add_plaintext`], without that trait in scope.
@@ -78,8 +79,8 @@ impl Evaluator {
     pub fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
         let unit = self.context().encode_factor(&x.parts[0].ring(), &[Complex64::I], 1, 1.0);
-        let pairs = self.map_limbs(x, x.shape.height, |prime, limb| Limb::product(None, limb, unit.limb(prime)));
-        Ok(x.sibling(split_pairs(pairs).map(Poly::new), Shape { is_real: false, ..x.shape.map(|z| z * Complex64::I) }))
+        let pairs = Pending::of_limbs(x, x.shape.height, |limb| Limb::product(None, limb, unit.limb(&limb.prime)));
+        Ok(x.sibling(pairs.into_extended().into_parts(), Shape { is_real: false, ..x.shape.map(|z| z * Complex64::I) }))
     }
 
     pub(crate) fn check(&self, x: &Ciphertext) -> Result<()> {
@@ -92,14 +93,8 @@ impl Evaluator {
             return x.clone();
         }
         let (above, factor) = self.params().lowering(x.shape.height, height);
-        let scaled = self.map_limbs(x, above, |prime, limb| limb.times(prime.reduce_float(factor)));
-        x.sibling(self.context().divide_pairs(scaled, height, 0), Shape { height, ..x.shape })
-    }
-
-    /// Applies `work` to both parts of `x`, for each prime at `height`.
-    fn map_limbs(&self, x: &Ciphertext, height: usize, work: impl Fn(&Prime, &Limb) -> Limb + Sync) -> Vec<Pair> {
-        let limbs = x.parts[0].limbs.par_iter().zip(&x.parts[1].limbs).take(self.params().primes_at(height).len());
-        limbs.map(|(c0, c1)| [work(&c0.prime, c0), work(&c1.prime, c1)]).collect()
+        let scaled = Pending::of_limbs(x, above, move |limb| limb.times(limb.prime.reduce_float(factor)));
+        x.sibling(scaled.mod_down(self.context(), height), Shape { height, ..x.shape })
     }
 
     /// The polynomial of `plaintext` at a height that is not above its own.
@@ -203,8 +198,8 @@ impl SlotArithmetic for Evaluator {
 
     fn mul_integer(&self, x: &Ciphertext, factor: i64) -> Result<Ciphertext> {
         self.check(x)?;
-        let pairs = self.map_limbs(x, x.shape.height, |prime, limb| limb.times(prime.reduce_signed(factor)));
-        Ok(x.sibling(split_pairs(pairs).map(Poly::new), x.shape.map(|z| z * factor as f64)))
+        let pairs = Pending::of_limbs(x, x.shape.height, |limb| limb.times(limb.prime.reduce_signed(factor)));
+        Ok(x.sibling(pairs.into_extended().into_parts(), x.shape.map(|z| z * factor as f64)))
     }
 
     fn accumulate(&self, sum: Option<ProductSum>, terms: &[Term<'_, Ciphertext>]) -> Result<ProductSum> {
@@ -215,8 +210,12 @@ impl SlotArithmetic for Evaluator {
         self.relinearize_and_rescale(sum)
     }
 
+    fn sum_of_products(&self, terms: &[Term<'_, Ciphertext>]) -> Result<Ciphertext> {
+        self.finished_sum(terms)
+    }
+
     fn rotations(&self, x: &Ciphertext, steps: &[isize]) -> Result<Vec<Ciphertext>> {
-        let mut images = self.apply_each(x, &self.rotation_keys(x, steps)?).into_iter();
+        let mut images = self.images(x, &self.rotation_keys(x, steps)?).into_iter();
         let rotated = |&step: &isize| match x.shape.is_moved_by(step).then(|| images.next()).flatten() {
             Some(parts) => Ok(x.sibling(parts, x.shape.rotated(step)?)),
             None => Ok(x.clone()),
@@ -226,12 +225,12 @@ impl SlotArithmetic for Evaluator {
 
     fn sum_of_rotations(&self, x: &Ciphertext, steps: &[isize]) -> Result<Ciphertext> {
         let keys = self.rotation_keys(x, steps)?;
-        self.apply_and_sum(x, &keys, steps.len() - keys.len(), x.shape.sum_of_rotations(steps)?)
+        self.sum_of_images(x, &keys, steps.len() - keys.len(), x.shape.sum_of_rotations(steps)?)
     }
 
     fn conjugate(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
-        self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 0, x.shape.map(|z| z.conj()))
+        self.sum_of_images(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 0, x.shape.map(|z| z.conj()))
     }
 
     fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
@@ -241,7 +240,7 @@ impl SlotArithmetic for Evaluator {
     fn add_conjugate(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
         let shape = Shape { is_real: true, ..x.shape.map(|z| z + z.conj()) };
-        self.apply_and_sum(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 1, shape)
+        self.sum_of_images(x, &[self.keys.find(Purpose::Conjugation, x.shape.height)?], 1, shape)
     }
 
     fn drop_levels(&self, x: &Ciphertext, level: usize) -> Result<(Ciphertext, f64)> {
@@ -250,7 +249,7 @@ impl SlotArithmetic for Evaluator {
         let height = self.params().height_of(level).min(x.shape.height);
         match self.params().factor_of_dropping(x.shape.height, height) {
             Some(factor) if height < x.shape.height => {
-                let kept = split_pairs(self.map_limbs(x, height, |_, limb| limb.clone())).map(Poly::new);
+                let kept = Pending::of_limbs(x, height, Limb::clone).into_extended().into_parts();
                 Ok((x.sibling(kept, Shape { height, ..x.shape.map(|z| z * factor) }), factor))
             }
             _ => Ok((self.lower_to(x, height), 1.0)),

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Evaluator;
-use crate::ring::{Limb, Poly, Prime};
-use crate::scheme::key_switch::{Digits, Pair, split_pairs, unpair};
+use super::aligned::Aligned;
+use crate::ring::{Limb, Poly};
+use crate::scheme::key_switch::{Extended, Pair, switch_key};
 use crate::scheme::{Ciphertext, Context, KeyId, Purpose, Shape, SlotArithmetic, Term};
 use crate::scheme::{check_sizes, check_values, shortest_period, to_complex};
 use crate::{Error, Result};
@@ -27,7 +28,7 @@ pub struct ProductSum {
 impl ProductSum {
     /// Its polynomials: three after a product of ciphertexts, and two once it is relinearized.
     pub fn parts(&self) -> Vec<Poly> {
-        split_pairs(self.linear.clone()).map(Poly::new).into_iter().chain(self.quadratic.clone()).collect()
+        Extended::new(self.linear.clone(), 0).into_parts().into_iter().chain(self.quadratic.clone()).collect()
     }
 
     /// The level of its operands. Its result will be one lower.
@@ -48,42 +49,6 @@ impl fmt::Debug for ProductSum {
     }
 }
 
-/// Terms whose factors have been brought to scales that multiply to that of the sum.
-#[derive(Default)]
-struct Aligned {
-    products: Vec<(Ciphertext, Ciphertext)>,
-    weighted: Vec<(Ciphertext, Poly)>,
-    scaled: Vec<(Ciphertext, f64)>,
-}
-
-impl Aligned {
-    /// Adds the terms to d₀, d₁ and d₂ modulo the prime at `index`.
-    fn add_limbs(&self, index: usize, prime: &Prime, linear: Option<Pair>, d2: Option<Limb>) -> (Pair, Option<Limb>) {
-        fn limbs(x: &Ciphertext, index: usize) -> [&Limb; 2] {
-            [&x.parts[0].limbs[index], &x.parts[1].limbs[index]]
-        }
-        let mut starts = unpair(linear);
-        for (part, start) in starts.iter_mut().enumerate().filter(|_| !self.scaled.is_empty()) {
-            let terms = self.scaled.iter().map(|(x, factor)| (limbs(x, index)[part], prime.reduce_float(*factor)));
-            *start = Some(Limb::linear_sum(start.take(), &terms.collect::<Vec<_>>()));
-        }
-        let [mut to_d0, mut to_d1, mut to_d2] = [Vec::new(), Vec::new(), Vec::new()];
-        for (a, b) in &self.products {
-            let ([a0, a1], [b0, b1]) = (limbs(a, index), limbs(b, index));
-            to_d0.push((a0, b0));
-            to_d1.extend([(a0, b1), (a1, b0)]);
-            to_d2.push((a1, b1));
-        }
-        for (x, weights) in &self.weighted {
-            to_d0.push((limbs(x, index)[0], &weights.limbs[index]));
-            to_d1.push((limbs(x, index)[1], &weights.limbs[index]));
-        }
-        let quadratic = (d2.is_some() || !to_d2.is_empty()).then_some((d2, to_d2));
-        let mut sums = Limb::dots(prime, starts.into_iter().zip([to_d0, to_d1]).chain(quadratic)).into_iter();
-        ([(); 2].map(|()| sums.next().expect("there are two linear sums")), sums.next())
-    }
-}
-
 impl Evaluator {
     /// The first step of a product: (a₀ + a₁s)(b₀ + b₁s), multiplied out. [`SlotArithmetic::mul`] takes all three.
     ///
@@ -99,12 +64,12 @@ impl Evaluator {
     /// # Errors
     /// [`Error::MissingKey`] without a key for relinearization.
     pub fn relinearize(&self, sum: ProductSum) -> Result<ProductSum> {
-        let (context, key_id, shape) = (sum.context.clone(), sum.key_id, sum.shape);
-        let (mut linear, special) = self.switch_quadratic(sum)?;
-        if special > 0 {
-            let [d0, d1] = context.divide_pairs(linear, shape.height, special);
-            linear = d0.limbs.into_iter().zip(d1.limbs).map(Pair::from).collect();
+        if sum.quadratic.is_none() {
+            return self.check_sum(&sum).map(|()| sum);
         }
+        let (context, key_id, shape) = (sum.context.clone(), sum.key_id, sum.shape);
+        let [d0, d1] = self.two_parts(sum, shape.height)?;
+        let linear = d0.limbs.into_iter().zip(d1.limbs).map(Pair::from).collect();
         Ok(ProductSum { context, key_id, shape, linear, quadratic: None })
     }
 
@@ -123,17 +88,16 @@ impl Evaluator {
     pub(super) fn relinearize_and_rescale(&self, sum: ProductSum) -> Result<Ciphertext> {
         let (context, key_id) = (sum.context.clone(), sum.key_id);
         let shape = Shape { height: sum.shape.height - 1, ..sum.shape };
-        let (pairs, special) = self.switch_quadratic(sum)?;
-        Ok(Ciphertext { parts: Arc::new(context.divide_pairs(pairs, shape.height, special)), context, key_id, shape })
+        Ok(Ciphertext { parts: Arc::new(self.two_parts(sum, shape.height)?), context, key_id, shape })
     }
 
-    /// Two parts, and the number of special primes that they have yet to be divided by.
-    fn switch_quadratic(&self, sum: ProductSum) -> Result<(Vec<Pair>, usize)> {
+    /// `sum` with d₂ switched away, and divided by its primes above `height`.
+    fn two_parts(&self, sum: ProductSum, height: usize) -> Result<[Poly; 2]> {
         self.check_sum(&sum)?;
-        let Some(quadratic) = &sum.quadratic else { return Ok((sum.linear, 0)) };
+        let linear = Extended::new(sum.linear, 0);
+        let Some(d2) = &sum.quadratic else { return Ok(linear.mod_down(self.context(), height)) };
         let key = self.keys.find(Purpose::Relinearization, sum.shape.height)?;
-        let digits = Digits::new(self.context(), quadratic, sum.shape.height, &key.gadget);
-        Ok((digits.map(sum.linear, |column, linear| column.times(key, unpair(linear))), key.gadget.special_primes))
+        Ok(switch_key(self.context(), d2, key, &linear.into_parts()[..], height))
     }
 
     fn check_sum(&self, sum: &ProductSum) -> Result<()> {
@@ -141,11 +105,31 @@ impl Evaluator {
         self.keys.key_id.check(sum.key_id)
     }
 
+    /// That of an `open` sum with `terms` added, if those belong here and have a level to spend.
+    fn shape_of_sum(&self, open: Option<Shape>, terms: &[Term<'_, Ciphertext>]) -> Result<Shape> {
+        terms.iter().flat_map(Term::operands).try_for_each(|x| self.check(x).and(self.require_levels(x, 1)))?;
+        Term::shape_of_sum(open, terms, |x| x.shape)
+    }
+
+    /// All three steps at once. Only d₂ is ever whole: the terms of d₀ and d₁ join the sums of the key switch.
+    pub(super) fn finished_sum(&self, terms: &[Term<'_, Ciphertext>]) -> Result<Ciphertext> {
+        let Some(Term::Product(x, _)) = terms.iter().find(|term| matches!(term, Term::Product(..))) else {
+            return self.relinearize_and_rescale(self.add_terms(None, terms)?);
+        };
+        let shape = self.shape_of_sum(None, terms)?;
+        let aligned = self.align(terms, shape.height)?;
+        let key = self.keys.find(Purpose::Relinearization, shape.height)?;
+        let d2 = self
+            .context()
+            .ring_at(shape.height)
+            .build(|index, prime| Limb::dots(prime, [aligned.quadratic(index, None)]).remove(0));
+        let height = shape.height - 1;
+        Ok(x.sibling(switch_key(self.context(), &d2, key, &aligned, height), Shape { height, ..shape }))
+    }
+
     pub(super) fn add_terms(&self, sum: Option<ProductSum>, terms: &[Term<'_, Ciphertext>]) -> Result<ProductSum> {
         sum.iter().try_for_each(|sum| self.check_sum(sum))?;
-        let operands = || terms.iter().flat_map(Term::operands);
-        operands().try_for_each(|x| self.check(x).and(self.require_levels(x, 1)))?;
-        let shape = Term::shape_of_sum(sum.as_ref().map(|sum| sum.shape), terms, |x| x.shape)?;
+        let shape = self.shape_of_sum(sum.as_ref().map(|sum| sum.shape), terms)?;
         let mut aligned = self.align(terms, shape.height)?;
         let (linear, quadratic) = match sum {
             Some(sum) if sum.shape.height > shape.height => {
@@ -173,7 +157,7 @@ impl Evaluator {
     fn align(&self, terms: &[Term<'_, Ciphertext>], height: usize) -> Result<Aligned> {
         // An operand of several products is lowered once.
         let mut lowered: Vec<(&Ciphertext, Ciphertext)> = Vec::new();
-        let mut aligned = Aligned::default();
+        let mut aligned = Aligned::new(self.params().primes_at(height).len());
         for term in terms {
             match *term {
                 Term::Product(a, b) => {

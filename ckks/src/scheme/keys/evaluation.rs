@@ -59,7 +59,7 @@ impl EvaluationKeys {
                     let order = Modulus::new(2 * params.degree() as u64).expect("2N is a modulus");
                     let inverse = order.pow(galois as u64, params.slots() as u64 - 1) as usize;
                     let inverse = crate::ring::Automorphism::new(params.log_n(), inverse);
-                    Zeroizing::new(ring.build(|_, prime| s.limb(prime).permuted(None, &inverse)))
+                    Zeroizing::new(ring.build(|_, prime| s.limb(prime).permuted(&inverse)))
                 }
                 (Purpose::Relinearization, _) => {
                     Zeroizing::new(ring.build(|_, prime| Limb::product(None, s.limb(prime), s.limb(prime))))
@@ -165,7 +165,7 @@ mod tests {
             let map = context.automorphism(key.spec.purpose.galois(context.params()).unwrap_or(1));
             for sample in &key.samples {
                 // Modulo a prime of P there is no message, and b + a·s is the bare noise.
-                let [b, a] = [&sample.b, &sample.a].map(|part| part.limbs.last().unwrap().permuted(None, &map));
+                let [b, a] = [&sample.b, &sample.a].map(|part| part.limbs.last().unwrap().permuted(&map));
                 let noise: Poly = Poly::new(vec![Limb::product(Some(b), &a, secret.poly.limb(&a.prime))]);
                 let variance = noise.into_coefficients().to_floats().iter().map(|e| e * e).sum::<f64>() / 2048.0;
                 assert_eq!((9.0..11.5).contains(&variance), key.spec.purpose != Purpose::ToSparse, "{:?}", key.spec);

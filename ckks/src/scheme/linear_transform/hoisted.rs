@@ -4,8 +4,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::{LinearTransform, Steps};
-use crate::ring::{Limb, Poly, Prime, divide};
-use crate::scheme::key_switch::{Digits, Pair, split_pairs, transpose};
+use crate::scheme::key_switch::{Extended, hoisted};
 use crate::scheme::{Shape, SwitchingKey};
 use crate::{Backend, Ciphertext, Error, Evaluator, KeyId, Result, SlotArithmetic};
 
@@ -50,7 +49,7 @@ pub(crate) struct HoistedTransform {
     steps: Steps,
     special_primes: usize,
     /// For each giant step, its diagonals, each with the place of its baby step.
-    diagonals: Vec<Vec<(usize, Poly)>>,
+    diagonals: Vec<hoisted::Weights>,
 }
 
 impl LinearTransform {
@@ -99,7 +98,7 @@ fn special_primes(keys: &[&SwitchingKey]) -> usize {
 }
 
 impl HoistedTransform {
-    /// The matrix times `x`, one level under the one that it was encoded for.
+    /// The matrix times `x`, which is at the height that it was encoded for. The result is one lower.
     pub fn evaluate(&self, eval: &Evaluator, x: &Ciphertext) -> Result<Ciphertext> {
         eval.check(x)?;
         let (context, height, special) = (eval.context(), self.shape.height, self.special_primes);
@@ -110,61 +109,17 @@ impl HoistedTransform {
                 "this transform was encoded for other keys; encode it again".to_owned(),
             ));
         }
-        if x.shape.height < height {
-            return Err(Error::OutOfLevels { needed: eval.params().level_of(height), left: x.level() });
-        }
-        let x = eval.lower_to(x, height);
         let (baby_keys, giant_keys) = keys.split_at(self.steps.babies.len() - 1);
 
-        let mut sums = self.inner_sums(eval, &x, baby_keys);
-        for ((from, to, _), giant) in self.steps.moves().zip(eval.moves(giant_keys)) {
-            // Only the part that is decomposed has to be divided by P.
-            let [c0, c1] = split_pairs(std::mem::take(&mut sums[from]));
-            let c1 = Poly::new(divide(c1, x.parts[1].limbs.len(), special));
-            let starts = c0.into_iter().zip(std::mem::take(&mut sums[to])).collect();
-            sums[to] = Digits::new(context, &c1, height, &giant.key.gadget).map(starts, |column, both| {
-                let (c0, onto) = both.unzip();
-                column.moved(&giant, c0, onto)
-            });
+        // For each giant step, Σ diagonal · rot(x, baby step).
+        let sums = hoisted::weighted_sums_of_images(x, baby_keys, &self.diagonals, special);
+        let mut sums: Vec<Option<Extended>> = sums.into_iter().map(Some).collect();
+        for ((from, to, _), key) in self.steps.moves().zip(giant_keys) {
+            let (moved, onto) = sums[from].take().zip(sums[to].take()).expect("each sum moves once");
+            sums[to] = Some(hoisted::add_image(context, onto, moved, key));
         }
-        let total = sums.into_iter().flatten().collect();
+        let total = sums.into_iter().flatten().next().expect("the sum of giant step zero stays");
         let shape = Shape { height: height - 1, is_real: x.shape.is_real && self.shape.is_real, ..self.shape };
-        Ok(x.sibling(context.divide_pairs(total, shape.height, special), shape))
-    }
-
-    /// For each giant step, Σ diagonal · rot(x, baby step). It goes prime by prime, so no rotation is ever whole.
-    fn inner_sums(&self, eval: &Evaluator, x: &Ciphertext, keys: &[&SwitchingKey]) -> Vec<Vec<Pair>> {
-        let own: Vec<[&Limb; 2]> = x.parts[0].limbs.iter().zip(&x.parts[1].limbs).map(Into::into).collect();
-        let columns: Vec<Vec<Pair>> = if let Some(first) = keys.first() {
-            let moves = eval.moves(keys);
-            Digits::new(eval.context(), &x.parts[1], self.shape.height, &first.gadget).map(own, |column, own| {
-                self.weigh(column.prime, own, &column.each_moved(&moves, own.map(|[c0, _]| c0)))
-            })
-        } else {
-            let primes = eval.context().extended_ring(self.shape.height, self.special_primes).primes;
-            primes
-                .par_iter()
-                .enumerate()
-                .map(|(index, prime)| self.weigh(prime, own.get(index).copied(), &[]))
-                .collect()
-        };
-        transpose(columns)
-    }
-
-    /// The inner sums modulo one prime. `x` itself is zero modulo the primes of P, and then missing.
-    fn weigh(&self, prime: &Prime, x: Option<[&Limb; 2]>, rotations: &[Pair]) -> Vec<Pair> {
-        let babies: Vec<_> = std::iter::once(x).chain(rotations.iter().map(|pair| Some(pair.each_ref()))).collect();
-        let sums = Limb::dots(
-            prime,
-            self.diagonals.iter().flat_map(|diagonals| {
-                [0, 1].map(|part| {
-                    let terms =
-                        diagonals.iter().filter_map(|(baby, poly)| Some((babies[*baby]?[part], poly.limb(prime))));
-                    (None, terms.collect())
-                })
-            }),
-        );
-        let mut sums = sums.into_iter();
-        std::iter::from_fn(|| Some([sums.next()?, sums.next()?])).collect()
+        Ok(x.sibling(total.mod_down(context, shape.height), shape))
     }
 }

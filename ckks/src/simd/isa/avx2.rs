@@ -1,4 +1,5 @@
-//! AVX2 with FMA. Most of its shuffles stay within a 128-bit half, so a zip takes two steps.
+//! AVX2 with FMA. Its quick shuffles stay within a 128-bit half, so the NTT first gives each half a node of its own.
+#![allow(unsafe_code)]
 
 use std::arch::x86_64::{__m256d, __m256i, _MM_HINT_T1};
 
@@ -6,6 +7,8 @@ use bytemuck::cast;
 use pulp::x86::V3;
 
 use super::{Isa, intrinsics, load};
+use crate::simd::dispatch::Target;
+use crate::simd::lanes::TWO_TO_52;
 
 /// The low halves of `a` and `b`, and their high halves.
 #[inline(always)]
@@ -13,14 +16,26 @@ fn transpose_halves(isa: V3, a: __m256i, b: __m256i) -> [__m256i; 2] {
     [isa.avx2._mm256_permute2x128_si256::<0x20>(a, b), isa.avx2._mm256_permute2x128_si256::<0x31>(a, b)]
 }
 
+/// `a`, by a way that the compiler cannot see through. It would merge two shuffles into three slower ones.
+#[inline(always)]
+fn opaque(_: V3, a: __m256i) -> __m256i {
+    #[inline]
+    #[target_feature(enable = "avx")]
+    fn pass(mut a: __m256i) -> __m256i {
+        // SAFETY: there is no instruction in it.
+        unsafe { std::arch::asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
+        a
+    }
+    // SAFETY: the token proves that the CPU has AVX.
+    unsafe { pass(a) }
+}
+
 impl Isa for V3 {
     type Ints = __m256i;
     type Reals = __m256d;
 
-    #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        V3::vectorize(self, work)
-    }
+    const NARROW: Target = Target::NarrowAvx2;
+    const FLOAT: Target = Target::FloatAvx2;
 
     intrinsics! {
         add(a, b): Ints = avx2._mm256_add_epi32;
@@ -48,11 +63,15 @@ impl Isa for V3 {
 
     #[inline(always)]
     fn repeat(self, words: &[u32]) -> __m256i {
-        match words.len() {
-            2 => self.avx._mm256_set1_epi64x(load(words)),
-            4 => self.avx2._mm256_broadcastsi128_si256(load(words)),
-            _ => load(words),
+        let half = |words: &[u32]| match words.len() {
+            1 => self.splat(words[0]),
+            _ => self.avx._mm256_set1_epi64x(load(words)),
+        };
+        if words.len() == 8 {
+            return load(words);
         }
+        let (low, high) = words.split_at(words.len() / 2);
+        self.avx2._mm256_blend_epi32::<0xf0>(opaque(self, half(low)), opaque(self, half(high)))
     }
 
     #[inline(always)]
@@ -66,25 +85,49 @@ impl Isa for V3 {
     }
 
     #[inline(always)]
-    fn zip(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-        transpose_halves(self, self.avx2._mm256_unpacklo_epi32(a, b), self.avx2._mm256_unpackhi_epi32(a, b))
+    fn low_halves(self, even: __m256i, odd: __m256i) -> __m256i {
+        self.avx2._mm256_blend_epi32::<0xaa>(even, self.avx2._mm256_shuffle_epi32::<0xa0>(odd))
     }
 
     #[inline(always)]
-    fn unzip(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-        let [a, b] = cast(transpose_halves(self, a, b));
-        cast([self.avx._mm256_shuffle_ps::<0x88>(a, b), self.avx._mm256_shuffle_ps::<0xdd>(a, b)])
+    fn zip(self, a: __m256i, b: __m256i, step: u32) -> [__m256i; 2] {
+        let [x, y] = [self.avx2._mm256_unpacklo_epi32(a, b), self.avx2._mm256_unpackhi_epi32(a, b)];
+        match step {
+            0 => transpose_halves(self, a, b),
+            3 => transpose_halves(self, x, y),
+            _ => [x, y],
+        }
     }
 
     #[inline(always)]
-    fn zip_real(self, a: __m256d, b: __m256d) -> [__m256d; 2] {
-        cast(transpose_halves(self, cast(self.avx._mm256_unpacklo_pd(a, b)), cast(self.avx._mm256_unpackhi_pd(a, b))))
+    fn unzip(self, a: __m256i, b: __m256i, step: u32) -> [__m256i; 2] {
+        let [a, b] = match step {
+            0 => return transpose_halves(self, a, b),
+            3 => cast(transpose_halves(self, a, b)),
+            _ => cast([a, b]),
+        };
+        [opaque(self, cast(self.avx._mm256_shuffle_ps::<0x88>(a, b))), cast(self.avx._mm256_shuffle_ps::<0xdd>(a, b))]
     }
 
     #[inline(always)]
-    fn unzip_real(self, a: __m256d, b: __m256d) -> [__m256d; 2] {
-        let [a, b] = cast(transpose_halves(self, cast(a), cast(b)));
-        [self.avx._mm256_unpacklo_pd(a, b), self.avx._mm256_unpackhi_pd(a, b)]
+    fn zip_real(self, a: __m256d, b: __m256d, step: u32) -> [__m256d; 2] {
+        let [x, y] = cast([self.avx._mm256_unpacklo_pd(a, b), self.avx._mm256_unpackhi_pd(a, b)]);
+        cast(match step {
+            0 => transpose_halves(self, cast(a), cast(b)),
+            2 => transpose_halves(self, opaque(self, x), opaque(self, y)),
+            _ => [x, y],
+        })
+    }
+
+    #[inline(always)]
+    fn unzip_real(self, a: __m256d, b: __m256d, step: u32) -> [__m256d; 2] {
+        let [x, y] = transpose_halves(self, cast(a), cast(b));
+        let [a, b] = match step {
+            0 => return cast([x, y]),
+            2 => cast([opaque(self, x), opaque(self, y)]),
+            _ => [a, b],
+        };
+        cast([opaque(self, cast(self.avx._mm256_unpacklo_pd(a, b))), cast(self.avx._mm256_unpackhi_pd(a, b))])
     }
 
     #[inline(always)]
@@ -98,6 +141,24 @@ impl Isa for V3 {
         let both = self.avx2._mm256_shuffle_epi32::<0xa0>(self.avx2._mm256_cvtepu32_epi64(load(indices)));
         let halves = self.add(self.add(both, both), self.avx._mm256_set1_epi64x(1 << 32));
         cast(self.avx2._mm256_permutevar8x32_epi32(cast(a), halves))
+    }
+
+    #[inline(always)]
+    fn bits_as_real(self, a: __m256i, shift: u32, mask: u64) -> __m256d {
+        let splat = |word: u64| self.avx._mm256_set1_epi64x(word as i64);
+        let bits = self.avx2._mm256_and_si256(self.avx2._mm256_srlv_epi64(a, splat(shift.into())), splat(mask));
+        cast(self.avx2._mm256_or_si256(bits, splat(TWO_TO_52.to_bits())))
+    }
+
+    #[inline(always)]
+    fn low_words(self, a: __m256d, b: __m256d) -> __m256i {
+        self.avx2._mm256_permute4x64_epi64::<0xd8>(cast(self.avx._mm256_shuffle_ps::<0x88>(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn widen(self, a: __m256i) -> [__m256d; 2] {
+        let [low, high] = cast(a);
+        [self.avx._mm256_cvtepi32_pd(low), self.avx._mm256_cvtepi32_pd(high)]
     }
 
     #[inline(always)]

@@ -7,6 +7,8 @@ use bytemuck::cast;
 use pulp::x86::V4;
 
 use super::{Isa, intrinsics, load};
+use crate::simd::dispatch::Target;
+use crate::simd::lanes::TWO_TO_52;
 
 pulp::simd_type! {
     /// Proof of AVX-512 with its 52-bit multiply-add, which `pulp`'s own tokens leave out.
@@ -36,10 +38,8 @@ impl Isa for V4 {
     type Ints = __m512i;
     type Reals = __m512d;
 
-    #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        V4::vectorize(self, work)
-    }
+    const NARROW: Target = Target::NarrowAvx512;
+    const FLOAT: Target = Target::FloatAvx512;
 
     intrinsics! {
         add(a, b): Ints = avx512f._mm512_add_epi32;
@@ -86,7 +86,12 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn zip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+    fn low_halves(self, even: __m512i, odd: __m512i) -> __m512i {
+        pick(self, even, odd, [0, 16, 2, 18, 4, 20, 6, 22, 8, 24, 10, 26, 12, 28, 14, 30])
+    }
+
+    #[inline(always)]
+    fn zip(self, a: __m512i, b: __m512i, _: u32) -> [__m512i; 2] {
         [
             pick(self, a, b, [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23]),
             pick(self, a, b, [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31]),
@@ -94,7 +99,7 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+    fn unzip(self, a: __m512i, b: __m512i, _: u32) -> [__m512i; 2] {
         [
             pick(self, a, b, [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30]),
             pick(self, a, b, [1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31]),
@@ -102,12 +107,12 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn zip_real(self, a: __m512d, b: __m512d) -> [__m512d; 2] {
+    fn zip_real(self, a: __m512d, b: __m512d, _: u32) -> [__m512d; 2] {
         [pick_real(self, a, b, [0, 8, 1, 9, 2, 10, 3, 11]), pick_real(self, a, b, [4, 12, 5, 13, 6, 14, 7, 15])]
     }
 
     #[inline(always)]
-    fn unzip_real(self, a: __m512d, b: __m512d) -> [__m512d; 2] {
+    fn unzip_real(self, a: __m512d, b: __m512d, _: u32) -> [__m512d; 2] {
         [pick_real(self, a, b, [0, 2, 4, 6, 8, 10, 12, 14]), pick_real(self, a, b, [1, 3, 5, 7, 9, 11, 13, 15])]
     }
 
@@ -119,6 +124,24 @@ impl Isa for V4 {
     #[inline(always)]
     fn permute_real(self, a: __m512d, indices: &[u32]) -> __m512d {
         self.avx512f._mm512_permutexvar_pd(self.avx512f._mm512_cvtepu32_epi64(load(indices)), a)
+    }
+
+    #[inline(always)]
+    fn bits_as_real(self, a: __m512i, shift: u32, mask: u64) -> __m512d {
+        let (f, splat) = (self.avx512f, |word: u64| self.avx512f._mm512_set1_epi64(word as i64));
+        let bits = f._mm512_and_si512(f._mm512_srlv_epi64(a, splat(shift.into())), splat(mask));
+        cast(f._mm512_or_si512(bits, splat(TWO_TO_52.to_bits())))
+    }
+
+    #[inline(always)]
+    fn low_words(self, a: __m512d, b: __m512d) -> __m512i {
+        pick(self, cast(a), cast(b), [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30])
+    }
+
+    #[inline(always)]
+    fn widen(self, a: __m512i) -> [__m512d; 2] {
+        let [low, high] = cast(a);
+        [self.avx512f._mm512_cvtepi32_pd(low), self.avx512f._mm512_cvtepi32_pd(high)]
     }
 
     #[inline(always)]

@@ -6,13 +6,16 @@ mod avx512;
 pub(super) use avx512::Ifma;
 use bytemuck::Pod;
 
+use super::dispatch::Target;
+
 /// One instruction set. Integer operations wrap, and work on 32-bit lanes unless they say otherwise.
 pub(super) trait Isa: Copy + Send + Sync + 'static {
     type Ints: Pod;
     type Reals: Pod;
 
-    /// Runs `work` compiled for this instruction set. All that it calls must be inlined into it.
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+    /// The targets of its 32-bit lanes, and of its `f64` lanes.
+    const NARROW: Target;
+    const FLOAT: Target;
 
     fn splat(self, word: u32) -> Self::Ints;
     /// Fills a vector with copies of `words`, which are a power of two in number, from two to a whole vector.
@@ -28,9 +31,11 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
     fn odd(self, a: Self::Ints) -> Self::Ints;
     /// The high halves of two vectors of 64-bit lanes, as the even and the odd lanes of one.
     fn high_halves(self, even: Self::Ints, odd: Self::Ints) -> Self::Ints;
+    /// The same for the low halves.
+    fn low_halves(self, even: Self::Ints, odd: Self::Ints) -> Self::Ints;
     /// Lanes a₀ b₀ a₁ b₁ … in two vectors.
-    fn zip(self, a: Self::Ints, b: Self::Ints) -> [Self::Ints; 2];
-    fn unzip(self, a: Self::Ints, b: Self::Ints) -> [Self::Ints; 2];
+    fn zip(self, a: Self::Ints, b: Self::Ints, step: u32) -> [Self::Ints; 2];
+    fn unzip(self, a: Self::Ints, b: Self::Ints, step: u32) -> [Self::Ints; 2];
     /// Lane i comes from lane `indices[i]`, modulo the width.
     fn permute(self, a: Self::Ints, indices: &[u32]) -> Self::Ints;
 
@@ -42,9 +47,16 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
     fn mul_add(self, a: Self::Reals, b: Self::Reals, c: Self::Reals) -> Self::Reals;
     /// a·b − c, rounded once.
     fn mul_sub(self, a: Self::Reals, b: Self::Reals, c: Self::Reals) -> Self::Reals;
-    fn zip_real(self, a: Self::Reals, b: Self::Reals) -> [Self::Reals; 2];
-    fn unzip_real(self, a: Self::Reals, b: Self::Reals) -> [Self::Reals; 2];
+    fn zip_real(self, a: Self::Reals, b: Self::Reals, step: u32) -> [Self::Reals; 2];
+    fn unzip_real(self, a: Self::Reals, b: Self::Reals, step: u32) -> [Self::Reals; 2];
     fn permute_real(self, a: Self::Reals, indices: &[u32]) -> Self::Reals;
+
+    /// 2⁵² + y for each 64-bit lane, where y is that lane from bit `shift` up, under a `mask` of at most 52 bits.
+    fn bits_as_real(self, a: Self::Ints, shift: u32, mask: u64) -> Self::Reals;
+    /// The low 32 bits of each lane of `a`, and then of `b`.
+    fn low_words(self, a: Self::Reals, b: Self::Reals) -> Self::Ints;
+    /// The signed lanes of `a` as floats: the first half, and the second.
+    fn widen(self, a: Self::Ints) -> [Self::Reals; 2];
 
     /// Asks for the cache line at `address`, which need not be valid.
     fn prefetch(self, address: *const i8);

@@ -5,8 +5,9 @@
 //!
 //! # Bounds, in units of p
 //!
-//! Normal is |x| ≤ ½, give or take one. For |w| ≤ ½ and |a| ≤ 4, the quotient aw/p is under 2⁵¹, and comes out with
-//! two relative errors of 2⁻⁵³ before it is rounded. So the remainder has |r| ≤ ½ + |a|/8.
+//! Normal is |x| ≤ ½, give or take two. Coefficients from a basis conversion may pass that by ⅛, and no sum of products
+//! takes those. For |w| ≤ ½ and |a| ≤ 4, the quotient aw/p is under 2⁵¹, and comes out with two relative errors of 2⁻⁵³
+//! before it is rounded. So the remainder has |r| ≤ ½ + |a|/8.
 //!
 //! - Forward, from inputs up to B, a layer gives 1 + B/8 if it tightens, and ½ + 9B/8 if not. A radix-4 step that
 //!   tightens its first input alone gives 1.57 + 0.27B, with ½ + 9B/8 in between. From B ≤ 2.2, nothing passes 3.
@@ -14,31 +15,32 @@
 
 use bytemuck::{cast, cast_slice};
 
-use super::{Factor, Lanes, TWO_TO_52, to_float};
+use super::{Factor, Lanes, ROUNDER};
+use crate::simd::dispatch::Target;
 use crate::simd::isa::Isa;
+use crate::simd::matrix::{
+    Matrix, Weights,
+    estimated::{Estimated, Estimating},
+};
 use crate::simd::{FLOAT_BITS, Modulus};
 
-/// Adding this rounds a number under 2⁵¹ to a whole one.
-const ROUNDER: f64 = 1.5 * TWO_TO_52;
-/// A sum's high part counts in these units.
-const HIGH_UNIT: u64 = 1 << 51;
-/// Adding this rounds a number under 2¹⁰² to a multiple of [`HIGH_UNIT`].
-const HIGH_ROUNDER: f64 = ROUNDER * HIGH_UNIT as f64;
+/// How far a converted coefficient may pass ½.
+const EXCESS: f64 = 0.125;
+/// Adding this rounds a number under 2¹⁰¹ to a multiple of 2⁵⁰.
+const HIGH_ROUNDER: f64 = ROUNDER * (1u64 << FLOAT_BITS) as f64;
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Float<I> {
-    isa: I,
+    pub(super) isa: I,
     modulus: Modulus,
-    p: f64,
-    reciprocal: f64,
-    /// [`HIGH_UNIT`] modulo p.
-    high_unit: f64,
+    pub(super) p: f64,
+    pub(super) reciprocal: f64,
 }
 
 impl<I: Isa> Float<I> {
     pub fn new(isa: I, modulus: Modulus) -> Self {
         let p = modulus.value() as f64;
-        Self { isa, modulus, p, reciprocal: p.recip(), high_unit: modulus.center(HIGH_UNIT % modulus.value()) as f64 }
+        Self { isa, modulus, p, reciprocal: p.recip() }
     }
 
     /// `a` less the nearest multiple of p.
@@ -49,10 +51,13 @@ impl<I: Isa> Float<I> {
         isa.mul_add(quotient, self.splat(-self.p), a)
     }
 
+    /// a·w less a multiple of p. The quotient comes from w/p, so that it need not wait for the product.
     #[inline(always)]
-    fn mul_lazy(self, a: I::Reals, w: I::Reals) -> I::Reals {
-        let high = self.isa.mul_real(a, w);
-        self.isa.add_real(self.remainder(high), self.isa.mul_sub(a, w, high))
+    fn mul_lazy(self, a: I::Reals, w: Factor<I::Reals>) -> I::Reals {
+        let (isa, rounder) = (self.isa, self.splat(ROUNDER));
+        let quotient = isa.sub_real(isa.mul_add(a, w.quotient, rounder), rounder);
+        let high = isa.mul_real(a, w.value);
+        isa.add_real(isa.mul_add(quotient, self.splat(-self.p), high), isa.mul_sub(a, w.value, high))
     }
 }
 
@@ -62,10 +67,10 @@ impl<I: Isa> Lanes for Float<I> {
     /// [`HIGH_ROUNDER`] plus the high part, and the low part.
     type Sum = [I::Reals; 2];
 
-    /// Each product is under 2⁹⁹ and leaves at most 2⁵⁰ to the low part, which is exact up to 2⁵³.
+    const TARGET: Target = I::FLOAT;
+    /// Each product is under 2⁹⁸, and leaves at most 2⁴⁹ to the low part. So that stays under 2⁵³, and is exact.
     const TERMS: usize = 8;
-    const FACTOR_BITS: u32 = FLOAT_BITS;
-    const USES_QUOTIENTS: bool = false;
+    const STORES_QUOTIENTS: bool = false;
 
     #[inline(always)]
     fn modulus(self) -> Modulus {
@@ -73,18 +78,16 @@ impl<I: Isa> Lanes for Float<I> {
     }
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        self.isa.vectorize(work)
-    }
-
-    #[inline(always)]
     fn prefetch(self, address: *const i8) {
         self.isa.prefetch(address);
     }
 
-    #[inline(always)]
-    fn raw_word(number: u64) -> f64 {
-        to_float(number)
+    fn with_modulus(self, modulus: Modulus) -> Self {
+        Self::new(self.isa, modulus)
+    }
+
+    fn matrix(self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix> {
+        Box::new(Estimated::new(self, bits, targets))
     }
 
     #[inline(always)]
@@ -99,8 +102,13 @@ impl<I: Isa> Lanes for Float<I> {
     }
 
     #[inline(always)]
-    fn quotient(self, _: u64) -> f64 {
-        0.0
+    fn quotient(self, residue: u64) -> f64 {
+        self.word(residue) * self.reciprocal
+    }
+
+    #[inline(always)]
+    fn twiddle(self, Factor { value, .. }: Factor<I::Reals>) -> Factor<I::Reals> {
+        Factor { value, quotient: self.isa.mul_real(value, self.splat(self.reciprocal)) }
     }
 
     #[inline(always)]
@@ -114,13 +122,13 @@ impl<I: Isa> Lanes for Float<I> {
     }
 
     #[inline(always)]
-    fn zip(self, a: I::Reals, b: I::Reals) -> [I::Reals; 2] {
-        self.isa.zip_real(a, b)
+    fn zip(self, a: I::Reals, b: I::Reals, step: u32) -> [I::Reals; 2] {
+        self.isa.zip_real(a, b, step)
     }
 
     #[inline(always)]
-    fn unzip(self, a: I::Reals, b: I::Reals) -> [I::Reals; 2] {
-        self.isa.unzip_real(a, b)
+    fn unzip(self, a: I::Reals, b: I::Reals, step: u32) -> [I::Reals; 2] {
+        self.isa.unzip_real(a, b, step)
     }
 
     #[inline(always)]
@@ -145,24 +153,34 @@ impl<I: Isa> Lanes for Float<I> {
 
     #[inline(always)]
     fn scale(self, a: I::Reals, w: Factor<I::Reals>) -> I::Reals {
-        self.remainder(self.mul_lazy(a, w.value))
+        self.remainder(self.mul_lazy(a, w))
     }
 
     #[inline(always)]
     fn forward(self, [x, y]: [I::Reals; 2], w: Factor<I::Reals>, tighten: bool) -> [I::Reals; 2] {
-        let (x, product) = (if tighten { self.remainder(x) } else { x }, self.mul_lazy(y, w.value));
+        let (x, product) = (if tighten { self.remainder(x) } else { x }, self.mul_lazy(y, w));
         [self.isa.add_real(x, product), self.isa.sub_real(x, product)]
     }
 
     #[inline(always)]
     fn inverse(self, [x, y]: [I::Reals; 2], w: Factor<I::Reals>, tighten: bool) -> [I::Reals; 2] {
         let sum = self.isa.add_real(x, y);
-        [if tighten { self.remainder(sum) } else { sum }, self.mul_lazy(self.isa.sub_real(x, y), w.value)]
+        [if tighten { self.remainder(sum) } else { sum }, self.mul_lazy(self.isa.sub_real(x, y), w)]
+    }
+
+    #[inline(always)]
+    fn last_inverse(self, [x, y]: [I::Reals; 2], [f, g]: [Factor<I::Reals>; 2]) -> [I::Reals; 2] {
+        [self.scale(self.isa.add_real(x, y), f), self.scale(self.isa.sub_real(x, y), g)]
     }
 
     #[inline(always)]
     fn empty_sum(self) -> [I::Reals; 2] {
         [self.splat(HIGH_ROUNDER), self.splat(0.0)]
+    }
+
+    #[inline(always)]
+    fn start_sum(self, a: I::Reals) -> [I::Reals; 2] {
+        [self.splat(HIGH_ROUNDER), a]
     }
 
     #[inline(always)]
@@ -174,7 +192,35 @@ impl<I: Isa> Lanes for Float<I> {
 
     #[inline(always)]
     fn reduce_sum(self, [high, low]: [I::Reals; 2]) -> I::Reals {
-        let units = self.isa.mul_sub(high, self.splat((HIGH_UNIT as f64).recip()), self.splat(ROUNDER));
-        self.add(self.mul_lazy(units, self.splat(self.high_unit)), self.remainder(low))
+        let high = self.remainder(self.isa.sub_real(high, self.splat(HIGH_ROUNDER)));
+        self.add(high, low)
+    }
+}
+
+impl<I: Isa> Estimating for Float<I> {
+    type Isa = I;
+
+    #[inline(always)]
+    fn isa(self) -> I {
+        self.isa
+    }
+
+    /// The result is within pε of normal. Just under 2³¹ leaves room for the rounding of p·(E − q).
+    fn tolerance(self) -> f64 {
+        (f64::from(i32::MAX - 1) * self.reciprocal).min(EXCESS)
+    }
+
+    #[inline(always)]
+    fn write_remainder(self, out: &mut [I::Reals], estimate: [I::Reals; 2], low: I::Ints) {
+        let (isa, rounder, word_rounder) = (self.isa, self.splat(ROUNDER), self.splat(ROUNDER * (1u64 << 32) as f64));
+        let quotient = [isa.add_real(estimate[0], rounder), isa.add_real(estimate[1], rounder)];
+        let multiple = isa.mul_low(isa.low_words(quotient[0], quotient[1]), isa.splat(self.modulus.value() as u32));
+        let low = isa.widen(isa.sub(low, multiple));
+        for half in 0..2 {
+            let fraction = isa.sub_real(estimate[half], isa.sub_real(quotient[half], rounder));
+            // r − low is a multiple of 2³²: the one nearest to p·fraction − low.
+            let rest = isa.mul_sub(fraction, self.splat(self.p), low[half]);
+            out[half] = isa.add_real(isa.sub_real(isa.add_real(rest, word_rounder), word_rounder), low[half]);
+        }
     }
 }

@@ -8,7 +8,9 @@ use bytemuck::{cast, cast_slice};
 use pulp::x86::V4;
 
 use super::{Factor, Lanes};
+use crate::simd::dispatch::Target;
 use crate::simd::isa::{Ifma, Isa};
+use crate::simd::matrix::{Matrix, Weights, exact::Exact};
 use crate::simd::{FLOAT_BITS, Modulus, NARROW_BITS};
 
 const BITS: u32 = 52;
@@ -19,16 +21,23 @@ pub(in crate::simd) struct Fused {
     isa: V4,
     ifma: Ifma,
     modulus: Modulus,
-    /// 1/p modulo 2⁵².
-    inverse: u64,
+    /// 2⁵² modulo p.
+    carry: u64,
+    /// The quotients of `carry` and of 1, as [`Lanes::quotient`] gives them.
+    quotients: [u64; 2],
 }
 
 impl Fused {
     /// These lanes, if the CPU has them and they are the best for this prime.
     pub fn try_new(modulus: Modulus) -> Option<Self> {
         (NARROW_BITS + 1..=FLOAT_BITS).contains(&modulus.bits()).then_some(())?;
-        let inverse = modulus.inverse_modulo_word() & MASK;
-        Some(Self { isa: V4::try_new()?, ifma: Ifma::try_new()?, modulus, inverse })
+        Some(Self::new(V4::try_new()?, Ifma::try_new()?, modulus))
+    }
+
+    fn new(isa: V4, ifma: Ifma, modulus: Modulus) -> Self {
+        let carry = (1 << BITS) % modulus.value();
+        let quotients = [carry, 1].map(|w| modulus.multiplier(w).quotient >> (u64::BITS - BITS));
+        Self { isa, ifma, modulus, carry, quotients }
     }
 
     #[inline(always)]
@@ -79,9 +88,8 @@ impl Lanes for Fused {
     /// The sums of the products' high halves, and of their low halves.
     type Sum = [__m512i; 2];
 
+    const TARGET: Target = Target::Ifma;
     const TERMS: usize = 16;
-    const FACTOR_BITS: u32 = FLOAT_BITS;
-    const SUM_SHIFT: u64 = BITS as u64;
 
     #[inline(always)]
     fn modulus(self) -> Modulus {
@@ -89,18 +97,16 @@ impl Lanes for Fused {
     }
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        self.ifma.vectorize(work)
-    }
-
-    #[inline(always)]
     fn prefetch(self, address: *const i8) {
         self.isa.prefetch(address);
     }
 
-    #[inline(always)]
-    fn raw_word(number: u64) -> u64 {
-        number
+    fn with_modulus(self, modulus: Modulus) -> Self {
+        Self::new(self.isa, self.ifma, modulus)
+    }
+
+    fn matrix(self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix> {
+        Box::new(Exact::new(self, FLOAT_BITS, bits, targets))
     }
 
     #[inline(always)]
@@ -129,13 +135,13 @@ impl Lanes for Fused {
     }
 
     #[inline(always)]
-    fn zip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        cast(self.isa.zip_real(cast(a), cast(b)))
+    fn zip(self, a: __m512i, b: __m512i, step: u32) -> [__m512i; 2] {
+        cast(self.isa.zip_real(cast(a), cast(b), step))
     }
 
     #[inline(always)]
-    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        cast(self.isa.unzip_real(cast(a), cast(b)))
+    fn unzip(self, a: __m512i, b: __m512i, step: u32) -> [__m512i; 2] {
+        cast(self.isa.unzip_real(cast(a), cast(b), step))
     }
 
     #[inline(always)]
@@ -176,8 +182,18 @@ impl Lanes for Fused {
     }
 
     #[inline(always)]
+    fn last_inverse(self, [x, y]: [__m512i; 2], [f, g]: [Factor<__m512i>; 2]) -> [__m512i; 2] {
+        [self.scale(self.plus(x, y), f), self.scale(self.minus(self.plus(x, self.p_times(2)), y), g)]
+    }
+
+    #[inline(always)]
     fn empty_sum(self) -> [__m512i; 2] {
         [self.splat(0); 2]
+    }
+
+    #[inline(always)]
+    fn start_sum(self, a: __m512i) -> [__m512i; 2] {
+        [self.splat(0), a]
     }
 
     #[inline(always)]
@@ -185,13 +201,13 @@ impl Lanes for Fused {
         [self.add_high(high, a, b), self.add_low(low, a, b)]
     }
 
-    /// Subtracts the multiple of p that has the same low 52 bits as the sum, and keeps the rest (Montgomery).
+    /// A sum 2⁵²·h + l is h·`carry` + l, and each of those takes Shoup's reduction.
     #[inline(always)]
     fn reduce_sum(self, [high, low]: [__m512i; 2]) -> __m512i {
-        let zero = self.splat(0);
-        let multiple = self.add_high(zero, self.add_low(zero, low, self.splat(self.inverse)), self.p_times(1));
-        // The sum is under 16 · 2⁵⁰ · p, so what stands above its low 52 bits is under 4p. The multiple's is under p.
-        let top = self.plus(high, self.isa.avx512f._mm512_srli_epi64::<BITS>(low));
-        self.sub(self.normalize(top), multiple)
+        // The sum is under 16 · 2¹⁰⁰, so h fits in 52 bits.
+        let high = self.plus(high, self.isa.avx512f._mm512_srli_epi64::<BITS>(low));
+        let carry = Factor { value: self.splat(self.carry), quotient: self.splat(self.quotients[0]) };
+        let one = Factor { value: self.splat(1), quotient: self.splat(self.quotients[1]) };
+        self.normalize(self.plus(self.mul_lazy(high, carry), self.mul_lazy(low, one)))
     }
 }

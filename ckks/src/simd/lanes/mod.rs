@@ -6,16 +6,22 @@ mod float;
 mod fused;
 #[cfg(target_arch = "x86_64")]
 mod narrow;
+#[cfg(target_arch = "x86_64")]
+mod offset;
 mod single;
 
 use bytemuck::Pod;
 pub(super) use single::Single;
 #[cfg(target_arch = "x86_64")]
-pub(super) use {float::Float, fused::Fused, narrow::Narrow};
+pub(super) use {float::Float, fused::Fused, narrow::Narrow, offset::Offset};
 
-use super::{Line, Modulus};
+use super::dispatch::Target;
+use super::{Line, Matrix, Modulus, Weights};
 
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
+pub(crate) const TWO_TO_52: f64 = (1u64 << 52) as f64;
+/// Adding this rounds a number under 2⁵¹ to a whole one, and leaves that in the low bits of the sum.
+#[cfg(target_arch = "x86_64")]
+const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
 /// A number under 2⁵² as a float. AVX2 has no such conversion, but the bits of 2⁵² + x end with those of x.
 #[inline(always)]
@@ -39,22 +45,21 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// A sum of products that has not been reduced.
     type Sum: Copy;
 
+    /// What its kernels are compiled for. A value of this type must prove that the CPU has those instructions.
+    const TARGET: Target;
     const WIDTH: usize = size_of::<Self::Vector>() / size_of::<Self::Word>();
     /// The products that a sum holds.
     const TERMS: usize;
-    /// The first factor of a product need not be a residue: any number of this many bits will do.
-    const FACTOR_BITS: u32;
-    /// [`Self::reduce_sum`] divides by two to this power, as Montgomery's reduction does.
-    const SUM_SHIFT: u64 = 0;
-    /// Whether [`Factor::quotient`] is read.
-    const USES_QUOTIENTS: bool = true;
+    /// Whether the NTT keeps a table of quotients. If not, [`Self::twiddle`] works them out.
+    const STORES_QUOTIENTS: bool = true;
 
     fn modulus(self) -> Modulus;
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+    /// The same kind of lanes for another prime that they can hold.
+    fn with_modulus(self, modulus: Modulus) -> Self;
+    /// Prepares sums of numbers of `bits` bits each, for `targets` that have this kind of lanes.
+    fn matrix(self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix>;
     fn prefetch(self, _address: *const i8) {}
 
-    /// A number of at most [`Self::FACTOR_BITS`] bits, as it is.
-    fn raw_word(number: u64) -> Self::Word;
     /// The normal form of a residue in [0, p).
     fn word(self, residue: u64) -> Self::Word;
     fn residue(self, word: Self::Word) -> u64;
@@ -64,8 +69,8 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// Fills a vector with copies of `words`.
     fn repeat(self, words: &[Self::Word]) -> Self::Vector;
     /// Lanes a₀ b₀ a₁ b₁ … in two vectors.
-    fn zip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
-    fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+    fn zip(self, a: Self::Vector, b: Self::Vector, step: u32) -> [Self::Vector; 2];
+    fn unzip(self, a: Self::Vector, b: Self::Vector, step: u32) -> [Self::Vector; 2];
     /// Lane i comes from lane `indices[i]`, modulo the width.
     fn permute(self, a: Self::Vector, indices: &[u32]) -> Self::Vector;
 
@@ -83,7 +88,12 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// x + y and w(x − y), lazily. `tighten` marks where the NTT asks for the sum to be reduced.
     fn inverse(self, pair: [Self::Vector; 2], w: Factor<Self::Vector>, tighten: bool) -> [Self::Vector; 2];
 
+    /// f·(x + y) and g·(x − y), from lazy to normal, for `factors` f and g.
+    fn last_inverse(self, pair: [Self::Vector; 2], factors: [Factor<Self::Vector>; 2]) -> [Self::Vector; 2];
+
     fn empty_sum(self) -> Self::Sum;
+    /// A sum that holds the normal `a`, and still has room for [`Self::TERMS`] products.
+    fn start_sum(self, a: Self::Vector) -> Self::Sum;
     /// Adds a·b, where b is normal.
     fn mul_add(self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum;
     /// As [`Self::mul_add`], for a b that is the same in all lanes.
@@ -91,7 +101,7 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     fn mul_add_splat(self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum {
         self.mul_add(sum, a, b)
     }
-    /// The normal form of the sum over 2^[`Self::SUM_SHIFT`].
+    /// The normal form of the sum.
     fn reduce_sum(self, sum: Self::Sum) -> Self::Vector;
 
     /// Asks for the memory that lies `bytes` after `items`, into the L2 cache. It need not be valid.
@@ -100,6 +110,12 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
         for offset in (0..size_of_val(items)).step_by(size_of::<Line>()) {
             self.prefetch(items.as_ptr().cast::<i8>().wrapping_add(bytes + offset));
         }
+    }
+
+    /// Completes factors from the NTT's tables.
+    #[inline(always)]
+    fn twiddle(self, stored: Factor<Self::Vector>) -> Factor<Self::Vector> {
+        stored
     }
 
     #[inline(always)]

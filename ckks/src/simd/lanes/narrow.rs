@@ -2,21 +2,29 @@
 //!
 //! Normal is [0, p). Lazy is [0, 4p) going forward and [0, 2p) going back, and 4p fits a lane.
 
-use super::{Factor, Lanes};
+use super::{Factor, Lanes, ROUNDER};
+use crate::simd::dispatch::Target;
 use crate::simd::isa::Isa;
+use crate::simd::matrix::{
+    Matrix, Weights,
+    estimated::{Estimated, Estimating},
+};
 use crate::simd::{Modulus, NARROW_BITS};
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Narrow<I> {
     isa: I,
     modulus: Modulus,
-    /// 1/p modulo 2³².
-    inverse: u32,
+    /// 2³² modulo p.
+    carry: u32,
+    /// The quotients of `carry` and of 1, as [`Lanes::quotient`] gives them.
+    quotients: [u32; 2],
 }
 
 impl<I: Isa> Narrow<I> {
     pub fn new(isa: I, modulus: Modulus) -> Self {
-        Self { isa, modulus, inverse: modulus.inverse_modulo_word() as u32 }
+        let (p, carry) = (modulus.value(), (1 << 32) % modulus.value());
+        Self { isa, modulus, carry: carry as u32, quotients: [carry, 1].map(|w| ((w << 32) / p) as u32) }
     }
 
     #[inline(always)]
@@ -45,9 +53,8 @@ impl<I: Isa> Lanes for Narrow<I> {
     /// The 64-bit sums of the even lanes, and of the odd lanes.
     type Sum = [I::Ints; 2];
 
+    const TARGET: Target = I::NARROW;
     const TERMS: usize = 1 << (u64::BITS - 2 * NARROW_BITS);
-    const FACTOR_BITS: u32 = NARROW_BITS;
-    const SUM_SHIFT: u64 = 32;
 
     #[inline(always)]
     fn modulus(self) -> Modulus {
@@ -55,18 +62,16 @@ impl<I: Isa> Lanes for Narrow<I> {
     }
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        self.isa.vectorize(work)
-    }
-
-    #[inline(always)]
     fn prefetch(self, address: *const i8) {
         self.isa.prefetch(address);
     }
 
-    #[inline(always)]
-    fn raw_word(number: u64) -> u32 {
-        number as u32
+    fn with_modulus(self, modulus: Modulus) -> Self {
+        Self::new(self.isa, modulus)
+    }
+
+    fn matrix(self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix> {
+        Box::new(Estimated::new(self, bits, targets))
     }
 
     #[inline(always)]
@@ -95,13 +100,13 @@ impl<I: Isa> Lanes for Narrow<I> {
     }
 
     #[inline(always)]
-    fn zip(self, a: I::Ints, b: I::Ints) -> [I::Ints; 2] {
-        self.isa.zip(a, b)
+    fn zip(self, a: I::Ints, b: I::Ints, step: u32) -> [I::Ints; 2] {
+        self.isa.zip(a, b, step)
     }
 
     #[inline(always)]
-    fn unzip(self, a: I::Ints, b: I::Ints) -> [I::Ints; 2] {
-        self.isa.unzip(a, b)
+    fn unzip(self, a: I::Ints, b: I::Ints, step: u32) -> [I::Ints; 2] {
+        self.isa.unzip(a, b, step)
     }
 
     #[inline(always)]
@@ -143,8 +148,18 @@ impl<I: Isa> Lanes for Narrow<I> {
     }
 
     #[inline(always)]
+    fn last_inverse(self, [x, y]: [I::Ints; 2], [f, g]: [Factor<I::Ints>; 2]) -> [I::Ints; 2] {
+        [self.scale(self.isa.add(x, y), f), self.scale(self.isa.sub(self.isa.add(x, self.p_times(2)), y), g)]
+    }
+
+    #[inline(always)]
     fn empty_sum(self) -> [I::Ints; 2] {
         [self.isa.splat(0); 2]
+    }
+
+    #[inline(always)]
+    fn start_sum(self, a: I::Ints) -> [I::Ints; 2] {
+        [self.isa.low_halves(a, self.splat(0)), self.isa.high_halves(a, self.splat(0))]
     }
 
     #[inline(always)]
@@ -159,13 +174,37 @@ impl<I: Isa> Lanes for Narrow<I> {
         [isa.add_64(even, isa.mul_even(a, b)), isa.add_64(odd, isa.mul_even(isa.odd(a), b))]
     }
 
-    /// Subtracts the multiple of p that has the same low half as the sum, and keeps the high half (Montgomery).
+    /// A sum 2³²·h + l is h·`carry` + l. Shoup's quotients of the two products are added before they are rounded down,
+    /// so the result is under 3p.
     #[inline(always)]
     fn reduce_sum(self, [even, odd]: [I::Ints; 2]) -> I::Ints {
-        let (isa, p, inverse) = (self.isa, self.p_times(1), self.isa.splat(self.inverse));
-        let even_multiple = isa.mul_even(isa.mul_even(even, inverse), p);
-        let odd_multiple = isa.mul_even(isa.mul_even(odd, inverse), p);
-        // The sum is under 16 · 2³⁰ · p, so its high half is under 4p. The multiple's is under p.
-        self.sub(self.normalize(isa.high_halves(even, odd)), isa.high_halves(even_multiple, odd_multiple))
+        let (isa, of_high, of_low) = (self.isa, self.splat(self.quotients[0]), self.splat(self.quotients[1]));
+        let even_quotient = isa.add_64(isa.mul_even(isa.odd(even), of_high), isa.mul_even(even, of_low));
+        let odd_quotient = isa.add_64(isa.mul_even(isa.odd(odd), of_high), isa.mul_even(odd, of_low));
+        let multiple = isa.mul_low(isa.high_halves(even_quotient, odd_quotient), self.p_times(1));
+        let sum = isa.add(isa.mul_low(isa.high_halves(even, odd), self.splat(self.carry)), isa.low_halves(even, odd));
+        self.normalize(isa.sub(sum, multiple))
+    }
+}
+
+impl<I: Isa> Estimating for Narrow<I> {
+    type Isa = I;
+
+    #[inline(always)]
+    fn isa(self) -> I {
+        self.isa
+    }
+
+    /// Then |r| < 2p, which a lane holds with its sign.
+    fn tolerance(self) -> f64 {
+        1.49
+    }
+
+    #[inline(always)]
+    fn write_remainder(self, out: &mut [I::Ints], [a, b]: [I::Reals; 2], low: I::Ints) {
+        let (isa, rounder) = (self.isa, self.isa.splat_real(ROUNDER));
+        let quotient = isa.low_words(isa.add_real(a, rounder), isa.add_real(b, rounder));
+        let remainder = isa.sub(low, isa.mul_low(quotient, self.p_times(1)));
+        out[0] = self.fold(isa.min(remainder, isa.add(remainder, self.p_times(2))), 1);
     }
 }

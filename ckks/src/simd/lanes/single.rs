@@ -4,6 +4,8 @@
 //! number-theoretic transforms*, 2014).
 
 use super::{Factor, Lanes};
+use crate::simd::dispatch::Target;
+use crate::simd::matrix::{Matrix, Weights, exact::Exact};
 use crate::simd::modulus::{Modulus, Multiplier, fold};
 
 #[derive(Clone, Copy)]
@@ -26,20 +28,19 @@ impl Lanes for Single {
     type Vector = u64;
     type Sum = u128;
 
+    const TARGET: Target = Target::Word;
     const TERMS: usize = 1 << (u128::BITS - 2 * Modulus::MAX_BITS);
-    const FACTOR_BITS: u32 = Modulus::MAX_BITS;
 
     fn modulus(self) -> Modulus {
         self.0
     }
 
-    #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
+    fn with_modulus(self, modulus: Modulus) -> Self {
+        Self(modulus)
     }
 
-    fn raw_word(number: u64) -> u64 {
-        number
+    fn matrix(self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix> {
+        Box::new(Exact::new(self, Modulus::MAX_BITS, bits, targets))
     }
 
     fn word(self, residue: u64) -> u64 {
@@ -62,11 +63,11 @@ impl Lanes for Single {
         words[0]
     }
 
-    fn zip(self, a: u64, b: u64) -> [u64; 2] {
+    fn zip(self, a: u64, b: u64, _: u32) -> [u64; 2] {
         [a, b]
     }
 
-    fn unzip(self, a: u64, b: u64) -> [u64; 2] {
+    fn unzip(self, a: u64, b: u64, _: u32) -> [u64; 2] {
         [a, b]
     }
 
@@ -101,8 +102,18 @@ impl Lanes for Single {
         [fold(x + y, self.twice()), self.mul_lazy(x + self.twice() - y, w)]
     }
 
+    #[inline(always)]
+    fn last_inverse(self, [x, y]: [u64; 2], [f, g]: [Factor<u64>; 2]) -> [u64; 2] {
+        [self.scale(x + y, f), self.scale(x + self.twice() - y, g)]
+    }
+
     fn empty_sum(self) -> u128 {
         0
+    }
+
+    #[inline(always)]
+    fn start_sum(self, a: u64) -> u128 {
+        a.into()
     }
 
     #[inline(always)]
