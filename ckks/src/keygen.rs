@@ -11,6 +11,9 @@ pub(crate) fn key_specs(params: &Params, plan: &KeyPlan) -> Result<Vec<KeySpec>>
     for slots in plan.bootstrap_slots() {
         specs.extend(bootstrap::key_specs(params, slots)?);
     }
+    for &(slots, count) in &plan.batches {
+        specs.extend(bootstrap::batch_key_specs(params, slots, count)?);
+    }
     Ok(KeySpec::unite(specs))
 }
 

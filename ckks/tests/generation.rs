@@ -33,6 +33,32 @@ fn slots_and_bootstrapping_choose_the_ring() {
 }
 
 #[test]
+fn the_layout_follows_the_request_and_is_never_less_secure() {
+    for (depth, bits, slots, log_n, iterations) in [
+        (3, 14.0, 256, 15, 1),
+        (0, 8.0, 1, 15, 1),
+        (12, 23.0, 32_768, 16, 1),
+        (2, 40.0, 32_768, 16, 2),
+        (40, 20.0, 4, 17, 1),
+    ] {
+        let params = Requirements::new(depth, bits).bootstrap(slots).generate().unwrap();
+        let layout = params.spec().bootstrap.clone().unwrap();
+        assert_eq!(
+            (params.log_n(), layout.iterations, params.levels_after_bootstrap()),
+            (log_n, iterations, Some(depth))
+        );
+        assert!(params.forecast().bootstrap_precision(slots).unwrap() >= bits);
+        assert!(
+            params.security().bits() == Some(128) && params.log2_bootstrap_failure(params.slots()).unwrap() < -128.0
+        );
+        assert_eq!(
+            Params::new(ParamsSpec::from_toml(&params.spec().to_toml().unwrap()).unwrap()).unwrap().spec(),
+            params.spec()
+        );
+    }
+}
+
+#[test]
 fn an_impossible_request_names_a_change_that_works() {
     let limit_after = |needs: Requirements, words: &str| -> usize {
         let message = needs.generate().unwrap_err().to_string();

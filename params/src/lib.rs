@@ -5,6 +5,7 @@ pub const PRESETS: &[(&str, &str)] = &[
     ("paper", include_str!("../paper.toml")),
     ("paper-leveled", include_str!("../paper-leveled.toml")),
     ("precise", include_str!("../precise.toml")),
+    ("deep", include_str!("../deep.toml")),
     ("n13", include_str!("../n13.toml")),
     ("n14", include_str!("../n14.toml")),
     ("n15", include_str!("../n15.toml")),

@@ -35,7 +35,16 @@ pub enum Operation {
     Bootstrap,
     /// The same for complex values, which take the modular reduction twice
     BootstrapComplex,
+    /// A bootstrap of real values in two passes, or in as many as the set asks for
+    BootstrapIterated,
+    /// One call for two real ciphertexts
+    BootstrapPair,
+    /// One call for 16 real ciphertexts, or for as many as one bootstrap holds
+    BootstrapBatch,
 }
+
+/// The complex ciphertexts that [`Operation::BootstrapBatch`] merges. Each is two real ones.
+const BATCH: usize = 8;
 
 impl Operation {
     /// The usual operations that `params` can do.
@@ -51,10 +60,23 @@ impl Operation {
                 Err(Error::InvalidSlots { slots, max: params.slots() })
             }
             Self::Mul if params.levels() == 0 => Err(Error::OutOfLevels { needed: 1, left: 0 }),
-            Self::Bootstrap | Self::BootstrapComplex if params.levels_after_bootstrap().is_none() => {
+            _ if self.is_bootstrap() && params.levels_after_bootstrap().is_none() => {
                 Err(Error::NotBootstrappable { params: params.name().to_owned() })
             }
             _ => Ok(()),
+        }
+    }
+
+    fn is_bootstrap(self) -> bool {
+        self >= Self::Bootstrap
+    }
+
+    /// The ciphertexts that one call gives.
+    pub fn ciphertexts(self, params: &Params, slots: usize) -> usize {
+        match self {
+            Self::BootstrapPair => 2,
+            Self::BootstrapBatch => 2 * BATCH.min(params.slots() / slots),
+            _ => 1,
         }
     }
 
@@ -63,7 +85,8 @@ impl Operation {
         match self {
             Self::Mul => KeyPlan::new(),
             Self::Rotate => KeyPlan::empty().rotations([1]),
-            Self::Bootstrap | Self::BootstrapComplex => KeyPlan::empty().bootstrap(slots),
+            Self::BootstrapBatch => KeyPlan::empty().bootstrap_batch(slots, BATCH),
+            _ if self.is_bootstrap() => KeyPlan::empty().bootstrap(slots),
             _ => KeyPlan::empty(),
         }
     }
@@ -82,6 +105,9 @@ pub struct Measurement {
     pub seconds: f64,
     /// Half the distance between the quartiles.
     pub spread_seconds: f64,
+    /// The median over the slots of all ciphertexts that one call gives.
+    #[serde(default)]
+    pub seconds_per_slot: f64,
     pub runs: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision_bits: Option<f64>,

@@ -72,6 +72,17 @@ impl Workbench {
                 let x = self.secret.public_key(&mut self.rng).encrypt_plaintext(&plaintext, &mut self.rng)?;
                 self.evaluate(operation, &[a, b].concat(), |eval| eval.bootstrap(&x, 1.0))
             }
+            Operation::BootstrapIterated => {
+                let [x] = self.inputs([&a], 0)?;
+                let iterations = params.spec().bootstrap.as_ref().map_or(2, |layout| layout.iterations.max(2));
+                self.evaluate(operation, &a, |eval| eval.bootstrap_iterated(&x, 1.0, iterations))
+            }
+            Operation::BootstrapPair | Operation::BootstrapBatch => {
+                let values =
+                    Vec::from_iter((0..operation.ciphertexts(&params, self.slots)).map(|_| self.random_values()));
+                let inputs = values.iter().map(|values| self.inputs([values], 0)).collect::<Result<Vec<_>>>()?.concat();
+                self.evaluate_all(operation, &values.concat(), |eval| eval.bootstrap_batch(&inputs, 1.0))
+            }
         }
     }
 
@@ -107,17 +118,27 @@ impl Workbench {
         expected: &[f64],
         run: impl Fn(&Evaluator) -> ckks::Result<Ciphertext>,
     ) -> Result<Measurement> {
+        self.evaluate_all(operation, expected, |eval| Ok(vec![run(eval)?]))
+    }
+
+    fn evaluate_all(
+        &mut self,
+        operation: Operation,
+        expected: &[f64],
+        run: impl Fn(&Evaluator) -> ckks::Result<Vec<Ciphertext>>,
+    ) -> Result<Measurement> {
         let plan = operation.keys(self.slots);
         let (setup, keys) = timed(|| self.secret.evaluation_keys(&plan, &mut self.rng));
         let keys = keys?;
         let eval = Evaluator::new(&keys);
-        let (timing, result) = Timing::of(self.runs, || timed(|| run(&eval)))?;
+        let (timing, results) = Timing::of(self.runs, || timed(|| run(&eval)))?;
+        let slots = results.iter().map(|x| self.secret.decrypt_complex(x)).collect::<ckks::Result<Vec<_>>>()?.concat();
         // The real parts, and then the imaginary parts, which count only if `expected` goes on that far.
-        let (real, imaginary): (Vec<_>, Vec<_>) =
-            self.secret.decrypt_complex(&result)?.iter().map(|z| (z.re, z.im)).unzip();
+        let (real, imaginary): (Vec<_>, Vec<_>) = slots.iter().map(|z| (z.re, z.im)).unzip();
         let has_keys = plan != KeyPlan::empty();
         Ok(Measurement {
-            levels_left: Some(result.level()),
+            seconds_per_slot: timing.median() / slots.len() as f64,
+            levels_left: results.first().map(Ciphertext::level),
             setup_seconds: has_keys.then(|| setup + (timing.warm_up - timing.median()).max(0.0)),
             key_bytes: has_keys.then(|| stored_size(&keys)).transpose()?,
             ..self.checked(&timing, &[real, imaginary].concat(), expected)?
@@ -154,6 +175,7 @@ impl Workbench {
         Measurement {
             seconds: timing.median(),
             spread_seconds: timing.spread(),
+            seconds_per_slot: timing.median() / self.slots as f64,
             runs: timing.runs(),
             peak_bytes: machine::peak_bytes(),
             slots: self.slots,

@@ -1,4 +1,4 @@
-//! Stage 3: the inverse of stage 1, at the top of the chain.
+//! Stage 3, CoeffsToSlots: the inverse of stage 1, at the top of the chain.
 
 use std::sync::Arc;
 
@@ -20,6 +20,7 @@ impl BootstrapStages<'_> {
     ///
     /// # Errors
     /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) unless it is given the result of the stage before.
+    #[doc(alias = "CoeffsToSlots")]
     pub fn coefficients_to_slots(&self, x: &Ciphertext) -> Result<Vec<Ciphertext>> {
         let (eval, params) = (self.eval, self.eval.params());
         self.check_input(x, params.top(), self.slots, "coefficients_to_slots")?;

@@ -4,10 +4,23 @@ use std::f64::consts::TAU;
 
 use super::modular_reduction::{input_scale, message_ratio};
 use crate::scheme::{Noise, log2_product, precision};
-use crate::{Forecast, Params};
+use crate::{BootstrapSpec, Forecast, Params, ParamsSpec};
 
 /// The root mean square slope of the reduction's polynomial, over its steepest.
 const MEAN_SLOPE: f64 = 0.43;
+/// The error of the worst slot, over the standard deviation. Among 2¹⁶ parts it has been measured at 15 to 30.
+const WORST_OVER_DEVIATION: f64 = 32.0;
+
+/// All that a bootstrap's noise takes from the primes.
+#[derive(Clone, Copy)]
+pub(crate) struct Moduli {
+    /// q₀.
+    pub base: f64,
+    /// The part of P that the keys around the raise have.
+    pub base_special: f64,
+    /// The scale at the top of the chain.
+    pub top_scale: f64,
+}
 
 /// The variances of the error in a slot's real part, for a bound of 1.
 pub(crate) struct BootstrapNoise {
@@ -19,10 +32,12 @@ pub(crate) struct BootstrapNoise {
     pub shared: f64,
     /// What comes of the sine's bend, on values that are uniform in [-1, 1].
     bend: f64,
+    /// N/2n.
+    repeats: f64,
 }
 
 impl Forecast<'_> {
-    /// The precision of `slots` fresh slots after one bootstrap with a bound of 1, if this set can do that.
+    /// The precision of `slots` fresh slots after one bootstrap, of all its iterations, with a bound of 1, if this set can do that.
     pub fn bootstrap_precision(&self, slots: usize) -> Option<f64> {
         self.bootstrap_noise(slots).map(|noise| precision(noise.powi(2)))
     }
@@ -30,10 +45,8 @@ impl Forecast<'_> {
     /// The same as a standard deviation, like the rest of the noise model. It is that of the decrypted slots, and in
     /// proportion to the bound.
     pub fn bootstrap_noise(&self, slots: usize) -> Option<f64> {
-        let BootstrapNoise { own, shared, bend, .. } = BootstrapNoise::of(self.params, slots)?;
-        // The input's own noise, and the last rescale's.
-        let ends = 2.0 * self.rescale_noise(0).powi(2);
-        Some(((ends + own) * slots as f64 / self.params.slots() as f64 + shared + bend).sqrt())
+        let (noise, iterations) = (BootstrapNoise::of(self.params, slots)?, self.params.bootstrap().ok()?.iterations);
+        Some((noise.of_ends(self.rescale_noise(0).powi(2), iterations) + noise.left_after(iterations)).sqrt())
     }
 }
 
@@ -43,23 +56,53 @@ impl BootstrapNoise {
         self.own / MEAN_SLOPE.powi(2)
     }
 
+    /// The variance of the rescales at both ends, in the decrypted slots, given that of one `rescale`. The input has
+    /// one's noise, and the result gets another. Iterating adds a third, where the first result is lowered.
+    pub fn of_ends(&self, rescale: f64, iterations: usize) -> f64 {
+        rescale * if iterations == 1 { 2.0 } else { 3.0 } / self.repeats
+    }
+
+    /// The variance of all other causes, in the decrypted slots, after this many `iterations`.
+    pub fn left_after(&self, iterations: usize) -> f64 {
+        (self.own / self.repeats + self.shared + self.bend) * self.worst().min(1.0).powi(2 * (iterations as i32 - 1))
+    }
+
+    /// The same in each repeat by itself, after one pass. Repeats do not share their noise, but they do share the slope
+    /// that multiplies it. So with many of them, this takes the slope where it is steepest.
+    pub fn in_each_repeat(&self) -> f64 {
+        self.own_where_steepest().min(self.own * self.repeats) + self.shared + self.bend
+    }
+
+    /// The error that one pass leaves in its worst decrypted slot.
+    pub fn worst(&self) -> f64 {
+        WORST_OVER_DEVIATION * (self.own / self.repeats + self.shared + self.bend).sqrt()
+    }
+
     /// `None` unless `params` can bootstrap `slots` slots.
     pub fn of(params: &Params, slots: usize) -> Option<Self> {
         params.check_slots(slots).ok()?;
-        let (spec, ratio, n) = (params.bootstrap().ok()?, message_ratio(params, slots).ok()?, slots as f64);
-        let rounding = |scale| Noise { log_n: params.log_n(), slots: params.slots(), scale }.division();
+        let layout = params.bootstrap().ok()?;
+        let base_special = log2_product(&params.special_primes()[..params.base_special_primes()]).exp2();
+        let moduli = Moduli { base: params.base_modulus(), base_special, top_scale: params.scale_at(params.top()) };
+        Some(Self::new(params.spec(), layout, moduli, slots))
+    }
+
+    /// For a set with the bootstrap `spec`, whose primes need not have been found.
+    pub fn new(set: &ParamsSpec, spec: &BootstrapSpec, moduli: Moduli, slots: usize) -> Self {
+        let (log_n, all_slots, scale) = (set.log_n, 1 << (set.log_n - 1), f64::from(set.scale_bits).exp2());
+        let (Moduli { base, base_special, top_scale }, ratio, n) =
+            (moduli, message_ratio(spec, log_n, slots), slots as f64);
+        let rounding = |scale| Noise { log_n, slots: all_slots, scale }.division();
         let shortest = |levels: &[u32]| levels.iter().map(|&bits| f64::from(bits).exp2()).fold(f64::INFINITY, f64::min);
 
         // Encoding rounds the entries of a matrix. The smaller a transform's gain makes them, the more that counts.
-        let gain = (params.base_modulus() / (ratio * params.scale(0))).min(1.0);
+        let gain = (base / (ratio * scale)).min(1.0);
         let entry = gain.powf(1.0 / spec.slots_to_coefficients.len() as f64) * shortest(&spec.slots_to_coefficients);
         let to_coefficients = n / 36.0 / entry.powi(2);
         // The key back from the sparse secret has all of q₀ as one digit, which a small P does not divide away.
-        let special = log2_product(&params.special_primes()[..params.base_special_primes()]).exp2();
-        let raise = Noise { log_n: params.log_n(), slots: 1, scale: special }.key(ratio.powi(2));
+        let raise = Noise { log_n, slots: 1, scale: base_special }.key(ratio.powi(2));
         // In the second transform, that error multiplies the multiples of q₀, which are far larger than the values.
-        let top_scale = params.scale_at(params.top());
-        let gain = input_scale(spec) * top_scale / (params.base_modulus() * params.degree() as f64);
+        let gain = input_scale(spec) * top_scale / (base * (2 * all_slots) as f64);
         let entry = gain.powf(1.0 / spec.coefficients_to_slots.len() as f64) * top_scale;
         let to_slots = n / 6.0 / entry.powi(2) * (spec.sparse_weight + 1) as f64 / 12.0 * ratio.powi(2);
         // Where no multiple of q₀ was added, a quarter of the time, the polynomial is steep: its slope is about K².
@@ -68,6 +111,7 @@ impl BootstrapNoise {
         let approximation = (ratio / TAU).powi(2) * spec.cosine_variance();
         // The sine bends z by (2π/ratio)²·z³/6, and z⁶ has the mean 1/7.
         let bend = ((TAU / ratio).powi(2) / 6.0).powi(2) / 7.0;
-        Some(Self { ratio, own: reduction, shared: to_coefficients + raise + to_slots + approximation, bend })
+        let shared = to_coefficients + raise + to_slots + approximation;
+        Self { ratio, own: reduction, shared, bend, repeats: all_slots as f64 / n }
     }
 }

@@ -1,16 +1,26 @@
 //! Bootstrapping: giving a spent ciphertext its levels back. [`BootstrapStages`] tells how.
 
+mod batch;
 mod coefficients_to_slots;
+mod cost;
 mod forecast;
 mod fourier;
+mod iterated;
+mod merge;
 mod modular_reduction;
 mod modulus_raise;
 mod slots_to_coefficients;
+mod stages;
 
-pub(crate) use forecast::BootstrapNoise;
+pub(crate) use batch::{Batch, batch_key_specs};
+pub(crate) use cost::ChainCost;
+pub(crate) use forecast::{BootstrapNoise, Moduli};
+pub(crate) use iterated::{OnePass, iterate, iterate_one};
+pub use stages::BootstrapStages;
+pub(crate) use stages::{headroom, key_specs, result_shape};
 
-use crate::scheme::{KeySpec, Padding, Purpose, Shape};
-use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
+use crate::scheme::Shape;
+use crate::{Ciphertext, Error, Evaluator, Result, SlotArithmetic};
 
 /// Slot arithmetic whose values can get their levels back.
 ///
@@ -31,6 +41,7 @@ pub trait Bootstrap: SlotArithmetic {
     /// The same values at [`levels_after_bootstrap`](crate::Params::levels_after_bootstrap), from any level.
     ///
     /// No real or imaginary part may exceed `bound` in size. The error is in proportion to `bound`, so keep it tight.
+    /// It takes as many passes as the parameters' [`iterations`](crate::BootstrapSpec::iterations).
     ///
     /// The keys are those of [`KeyPlan::bootstrap`](crate::KeyPlan::bootstrap) for the slots of `x`. Without them, a
     /// short vector takes the keys for any count that holds its values, which are far smaller and faster. It comes
@@ -40,115 +51,91 @@ pub trait Bootstrap: SlotArithmetic {
     /// [`Error::NotBootstrappable`]; [`Error::InvalidArgument`] for a bound that the parameters cannot hold; and
     /// [`Error::MissingKey`]. A value beyond the bound is an error in a dry run only: on ciphertexts nobody can see it.
     fn bootstrap(&self, x: &Self::Value, bound: f64) -> Result<Self::Value>;
+
+    /// The same in this many `iterations`, whatever the parameters say (META-BTS: Bae and others, 2022).
+    ///
+    /// Each pass after the first bootstraps the error that is left, and takes it away. That adds about five bits fewer
+    /// than one pass keeps, until the noise of a rescale is all that is left. It takes no more levels and no more keys.
+    ///
+    /// With fewer slots than N/2, the passes correct the mean of the repeats, which is what decryption gives. The
+    /// repeats still differ from each other as they do after one pass, and so does the padding of a short vector.
+    ///
+    /// # Errors
+    /// Those of [`Self::bootstrap`], and [`Error::InvalidArgument`] for a count that is not from 1 to 8. The default
+    /// body always fails.
+    #[doc(alias = "META-BTS")]
+    fn bootstrap_iterated(&self, _x: &Self::Value, _bound: f64, _iterations: usize) -> Result<Self::Value> {
+        Err(Error::InvalidArgument(
+            "this arithmetic has no `bootstrap_iterated`; implement that method for it".to_owned(),
+        ))
+    }
+
+    /// [`Self::bootstrap`] of each of `values`, for the price of fewer. The results are in the same order.
+    ///
+    /// - Two real values of one slot count go as one complex value, with the keys and the precision of either alone.
+    /// - k values of n slots go as one of k·n slots, given the keys of
+    ///   [`KeyPlan::bootstrap_batch`](crate::KeyPlan::bootstrap_batch). That one is up to √2·k times as large, which
+    ///   can cost as many times the error of the reduction. The noise of the rescales at both ends stays as it is.
+    ///
+    /// Any others go one by one, as do all under parameters with no `double_angles`.
+    ///
+    /// ```
+    /// use ckks::prelude::*;
+    ///
+    /// let mut rng = ckks::secure_rng()?;
+    /// let context = Context::new(Params::preset("insecure-toy")?)?;
+    /// let secret = SecretKey::generate(&context, &mut rng);
+    /// let eval = Evaluator::new(&secret.evaluation_keys(&KeyPlan::new().bootstrap_batch(2, 4), &mut rng)?);
+    /// let mut spent = Vec::new();
+    /// for value in [1.0, 2.0, 3.0, 4.0, 5.0] {
+    ///     let plaintext = Plaintext::encode(&context, &[value, -value], Encoding::new().slots(2).level(0))?;
+    ///     spent.push(secret.encrypt_plaintext(&plaintext, &mut rng)?);
+    /// }
+    ///
+    /// let fresh = eval.bootstrap_batch(&spent, 5.0)?;
+    /// assert!((secret.decrypt(&fresh[2])?[1] + 3.0).abs() < 1e-4 && fresh[2].level() == 15);
+    /// # Ok::<(), ckks::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::bootstrap`].
+    fn bootstrap_batch(&self, values: &[Self::Value], bound: f64) -> Result<Vec<Self::Value>> {
+        values.iter().map(|x| self.bootstrap(x, bound)).collect()
+    }
 }
 
 impl Bootstrap for Evaluator {
     fn bootstrap(&self, x: &Ciphertext, bound: f64) -> Result<Ciphertext> {
-        let stages = BootstrapStages::new(self, x, bound)?;
-        let raised = stages.raise_modulus(&stages.slots_to_coefficients(x)?)?;
-        stages.reduce_modulo(&stages.coefficients_to_slots(&raised)?)
+        self.check(x)?;
+        self.bootstrap_iterated(x, bound, self.params().bootstrap()?.iterations)
+    }
+
+    fn bootstrap_iterated(&self, x: &Ciphertext, bound: f64, iterations: usize) -> Result<Ciphertext> {
+        iterate_one(self, x, bound, iterations)
+    }
+
+    fn bootstrap_batch(&self, values: &[Ciphertext], bound: f64) -> Result<Vec<Ciphertext>> {
+        values.iter().try_for_each(|x| self.check(x))?;
+        iterate(self, values, bound, self.params().bootstrap()?.iterations, |slots, merged| {
+            batch::has_keys(self, slots, merged)
+        })
     }
 }
 
-/// The four stages of one bootstrap, to time them or to decrypt in between. Each takes what the one before gave.
-///
-/// A ciphertext modulo q₀ that is read modulo a larger Q decrypts to m + q₀·I, for a polynomial I with small whole
-/// coefficients. A sine removes q₀·I, but polynomials act on slots, not on coefficients. So:
-///
-/// 1. [`Self::slots_to_coefficients`] makes the values the coefficients of m, a set ratio under q₀.
-/// 2. [`Self::raise_modulus`] goes to the top of the chain.
-/// 3. [`Self::coefficients_to_slots`] brings m/q₀ + I into the slots.
-/// 4. [`Self::reduce_modulo`] takes the sine, which leaves the values.
-#[derive(Clone, Copy, Debug)]
-pub struct BootstrapStages<'a> {
-    eval: &'a Evaluator,
-    spec: &'a BootstrapSpec,
-    /// The slot count of the two transforms.
-    slots: usize,
-    /// The shapes of the ciphertext before and after.
-    input: Shape,
-    result: Shape,
-    /// A value z becomes the coefficient z·q₀/`headroom`.
-    headroom: f64,
-}
-
-impl<'a> BootstrapStages<'a> {
-    /// The stages for `x`, whose real and imaginary parts are at most `bound` in size.
-    ///
-    /// # Errors
-    /// Those of [`Bootstrap::bootstrap`].
-    pub fn new(eval: &'a Evaluator, x: &Ciphertext, bound: f64) -> Result<Self> {
-        eval.check(x)?;
-        let params = eval.params();
-        let (spec, result) = (params.bootstrap()?, result_shape(params, x.shape));
-        let headroom = headroom(params, result.slots, bound)?;
-        // A short vector can do with the fewest slots that hold its values, or any count between.
-        let fewest = result.padding.map_or(result.slots, Padding::end).next_power_of_two();
-        let smaller = (fewest.ilog2()..result.slots.ilog2()).map(|bits| 1 << bits);
-        let slots = std::iter::once(result.slots).chain(smaller).find(|&slots| check_keys(eval, slots).is_ok());
-        let missing = || Error::MissingKey {
-            operation: format!("bootstrapping {} slot(s)", fewest.min(result.slots)),
-            level: x.level(),
-        };
-        Ok(Self { eval, spec, slots: slots.ok_or_else(missing)?, input: x.shape, result, headroom })
+impl OnePass for Evaluator {
+    fn shape(x: &Ciphertext) -> Shape {
+        x.shape
     }
 
-    /// Whether a ciphertext of `shape` is laid out as the one that these stages were made for.
-    fn fits(&self, shape: Shape) -> bool {
-        shape.slots == self.input.slots && shape.padding == self.input.padding
+    fn reshaped(x: Ciphertext, shape: Shape) -> Ciphertext {
+        Ciphertext { shape, ..x }
     }
 
-    /// An error unless `x` has the height and the slots with which `stage` starts.
-    fn check_input(&self, x: &Ciphertext, height: usize, slots: usize, stage: &str) -> Result<()> {
-        self.eval.check(x)?;
-        if x.shape.height != height || x.slots() != slots {
-            return Err(Error::InvalidArgument(format!("`{stage}` takes the result of the stage before it")));
+    fn one_pass(&self, batch: &Batch, members: &[Ciphertext], bound: f64) -> Result<Vec<Ciphertext>> {
+        if batch.is_merged() {
+            return merge::bootstrap_merged(self, batch, members, bound);
         }
-        Ok(())
+        let stages = BootstrapStages::new(self, &members[0], bound)?;
+        Ok(vec![stages.reduce_modulo(&stages.up_to_reduction(&members[0])?)?])
     }
-}
-
-/// The shape of a value after its bootstrap. A cropped vector then repeats, like any other of its slot count.
-pub(crate) fn result_shape(params: &Params, input: Shape) -> Shape {
-    let (height, slots) = (params.height_of(params.spec().levels), input.visible_slots());
-    let padding = input.padding.filter(|padding| padding.count < slots);
-    Shape { height, slots, padding: padding.map(|padding| Padding { cropped: None, ..padding }), ..input }
-}
-
-/// The value that becomes the coefficient q₀, for a result of `slots` slots whose parts are at most `bound` in size.
-pub(crate) fn headroom(params: &Params, slots: usize, bound: f64) -> Result<f64> {
-    /// The noise is part of the values, so no bound counts as less than this many times that of a rescale.
-    const LEAST_BOUND: f64 = 96.0;
-    let ratio = modular_reduction::message_ratio(params, slots)?;
-    // Up to here the first stage's matrices keep their precision, and the last stage's values fit.
-    let limit = (params.max_value() / ratio).min(f64::from(1 << 30));
-    if !(bound > 0.0 && bound <= limit) {
-        return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
-    }
-    Ok(ratio * bound.max(LEAST_BOUND * params.forecast().rescale_noise(0)))
-}
-
-/// Finds a missing key before any work is done.
-fn check_keys(eval: &Evaluator, slots: usize) -> Result<()> {
-    key_specs(eval.params(), slots)?
-        .into_iter()
-        .try_for_each(|spec| eval.keys.find(spec.purpose, spec.height).map(drop))
-}
-
-/// The keys for bootstrapping `slots` slots.
-pub(crate) fn key_specs(params: &Params, slots: usize) -> Result<Vec<KeySpec>> {
-    params.check_slots(slots)?;
-    let (spec, top) = (params.bootstrap()?, params.top());
-    let reduction = top - spec.coefficients_to_slots.len();
-    let subsum = modulus_raise::subsum_steps(params, slots).map(|step| (step, top));
-    let mut specs = vec![
-        KeySpec::new(Purpose::ToSparse, 0),
-        KeySpec::new(Purpose::FromSparse, top),
-        KeySpec::new(Purpose::Conjugation, reduction),
-        KeySpec::new(Purpose::Relinearization, reduction),
-    ];
-    specs.extend(KeySpec::rotations(params, fourier::rotations(&slots_to_coefficients::factors(params, slots))));
-    let to_slots = fourier::rotations(&coefficients_to_slots::factors(params, spec, slots));
-    specs.extend(KeySpec::rotations(params, to_slots.into_iter().chain(subsum)));
-    Ok(specs)
 }

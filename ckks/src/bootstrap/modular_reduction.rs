@@ -1,4 +1,4 @@
-//! Stage 4: x = I + ε becomes sin(2πx)/2π ≈ ε.
+//! Stage 4, EvalMod: x = I + ε becomes sin(2πx)/2π ≈ ε.
 //!
 //! The sine is cos(2π(x − ¼)). A polynomial gives the cosine of a 2ʳ-th of that angle, and r double-angle steps follow.
 //! The cosine is even, so the polynomial is one of half the degree in T₂(u) = 2u² − 1, for u = (x − ¼)/(K + ¼).
@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use super::BootstrapStages;
 use crate::circuits::Chebyshev;
 use crate::scheme::{Noise, Shape};
-use crate::{BootstrapSpec, Ciphertext, Error, Params, Result, SlotArithmetic};
+use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Result, SlotArithmetic, Term};
 
 /// K + ¼: the most that x − ¼ can be in size.
 fn reach(spec: &BootstrapSpec) -> f64 {
@@ -24,13 +24,13 @@ pub(super) fn input_scale(spec: &BootstrapSpec) -> f64 {
 
 /// How far under q₀ the largest value is put. At a ratio R, the sine bends that value by (2π/R)²/6, and noise of size η
 /// in x grows to R·η. The sum is least at R³ = 4π²/3η.
-pub(super) fn message_ratio(params: &Params, slots: usize) -> Result<f64> {
+pub(super) fn message_ratio(spec: &BootstrapSpec, log_n: u32, slots: usize) -> f64 {
     /// The noise in x, in units of one rescale's noise. Measured.
     const NOISE_GAIN: f64 = 256.0;
     // Fewer slots repeat, and their noise averages out.
-    let scale = f64::from(params.bootstrap()?.reduction_bits).exp2();
-    let rescale_noise = Noise { log_n: params.log_n(), slots, scale }.division().sqrt();
-    Ok((TAU * TAU / (3.0 * NOISE_GAIN * rescale_noise)).cbrt())
+    let scale = f64::from(spec.reduction_bits).exp2();
+    let rescale_noise = Noise { log_n, slots, scale }.division().sqrt();
+    (TAU * TAU / (3.0 * NOISE_GAIN * rescale_noise)).cbrt()
 }
 
 impl BootstrapStages<'_> {
@@ -38,37 +38,79 @@ impl BootstrapStages<'_> {
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] unless it is given the result of the stage before.
+    #[doc(alias = "EvalMod")]
     pub fn reduce_modulo(&self, parts: &[Ciphertext]) -> Result<Ciphertext> {
         let eval = self.eval;
-        let reduced = match (parts, self.result.is_real) {
-            ([real], true) => self.sine(real)?,
-            ([real, imaginary], false) => eval.add(&self.sine(real)?, &eval.mul_i(&self.sine(imaginary)?)?)?,
-            _ => return Err(Error::InvalidArgument("`reduce_modulo` takes all that the stage before gave".to_owned())),
+        let reduced = match &self.cosines(parts)?[..] {
+            cosines if self.spec.double_angles > 0 => {
+                self.last_doubling(cosines, |terms| eval.sum_of_products(terms))?
+            }
+            [real, imaginary] => eval.add(real, &eval.mul_i(imaginary)?)?,
+            real => real[0].clone(),
         };
-        let reduced = eval.lower(&reduced, eval.params().spec().levels)?;
-        let zeros = Ciphertext { shape: Shape::map(self.result, |_| Complex64::ZERO), ..reduced };
-        eval.padded_with(&zeros, self.result.padding.map_or(Complex64::ZERO, |padding| padding.value))
+        restored(eval, eval.lower(&reduced, eval.params().spec().levels)?, self.result)
     }
 
-    /// `headroom` · sin(2πx)/2π.
-    fn sine(&self, x: &Ciphertext) -> Result<Ciphertext> {
-        let (eval, spec) = (self.eval, self.spec);
-        self.check_input(
-            x,
-            eval.params().top() - spec.coefficients_to_slots.len(),
-            self.result.slots,
-            "reduce_modulo",
-        )?;
-        // (a·cos θ)² − a²/2 = (a²/2)·cos 2θ. Working back from the last amplitude, no step needs a factor of its own.
-        let amplitudes = std::iter::successors(Some(self.headroom / TAU), |amplitude| Some((2.0 * amplitude).sqrt()));
-        let mut amplitudes: Vec<f64> = amplitudes.take(spec.double_angles + 1).collect();
+    /// The values that went in, before the last rescale. There is at least one double angle.
+    pub(super) fn reduce_unrescaled(&self, parts: &[Ciphertext]) -> Result<Ciphertext> {
+        let level = self.eval.params().spec().levels + 1;
+        let cosines: Vec<_> = self.cosines(parts)?.iter().map(|y| self.eval.lower(y, level)).collect::<Result<_>>()?;
+        self.last_doubling(&cosines, |terms| self.eval.unrescaled_sum(terms))
+    }
+
+    /// The amplitude after each double angle, the last first, and then that of the polynomial.
+    ///
+    /// (a·cos θ)² − a²/2 = (a²/2)·cos 2θ. Working back from the last amplitude, no step needs a factor of its own.
+    fn amplitudes(&self) -> Vec<f64> {
+        let amplitudes = std::iter::successors(Some(self.gain * self.headroom / TAU), |a| Some((2.0 * a).sqrt()));
+        amplitudes.take(self.spec.double_angles + 1).collect()
+    }
+
+    /// For each part, the cosine before the last double angle.
+    fn cosines(&self, parts: &[Ciphertext]) -> Result<Vec<Ciphertext>> {
+        if parts.len() != if self.result.is_real { 1 } else { 2 } {
+            return Err(Error::InvalidArgument("`reduce_modulo` takes all that the stage before gave".to_owned()));
+        }
+        let (eval, spec, mut amplitudes) = (self.eval, self.spec, self.amplitudes());
         let first = amplitudes.pop().expect("there is one more amplitude than there are steps");
         let angle = TAU * reach(spec) / f64::from(1 << spec.double_angles);
         let cosine = |t: f64| first * (angle * ((t + 1.0) / 2.0).sqrt()).cos();
         let cosine = Chebyshev::interpolate(cosine, -1.0..=1.0, spec.degree / 2)?;
 
-        let square_less = |y: Ciphertext, constant: f64| eval.add_scalar(&eval.mul(&y, &y)?, -constant);
-        let t = square_less(eval.add_scalar(x, -0.25 * input_scale(spec))?, 1.0)?;
-        amplitudes.into_iter().rev().try_fold(cosine.evaluate(eval, &t)?, square_less)
+        let square_less = |y: Ciphertext, constant: &f64| eval.add_scalar(&eval.mul(&y, &y)?, -constant);
+        let of_part = |x: &Ciphertext| {
+            self.check_input(
+                x,
+                eval.params().top() - spec.coefficients_to_slots.len(),
+                self.result.slots,
+                "reduce_modulo",
+            )?;
+            let t = square_less(eval.add_scalar(x, -0.25 * input_scale(spec))?, &1.0)?;
+            amplitudes.iter().skip(1).rev().try_fold(cosine.evaluate(eval, &t)?, square_less)
+        };
+        parts.iter().map(of_part).collect()
     }
+
+    /// y² − a for the real part, plus i times that for the imaginary part, as `sum` adds up products.
+    ///
+    /// Written as (y − √a)(y + √a), both parts share one relinearization and one rescale.
+    fn last_doubling(
+        &self,
+        cosines: &[Ciphertext],
+        sum: impl FnOnce(&[Term<'_, Ciphertext>]) -> Result<Ciphertext>,
+    ) -> Result<Ciphertext> {
+        let (eval, root) = (self.eval, self.amplitudes()[0].sqrt());
+        let mut factors = Vec::new();
+        for (index, y) in cosines.iter().enumerate() {
+            let (below, above) = (eval.add_scalar(y, -root)?, eval.add_scalar(y, root)?);
+            factors.push((if index == 0 { below } else { eval.mul_i(&below)? }, above));
+        }
+        sum(&factors.iter().map(|(a, b)| Term::Product(a, b)).collect::<Vec<_>>())
+    }
+}
+
+/// A result, whose padding holds zeros, with the shape and the padding that it must have.
+pub(super) fn restored(eval: &Evaluator, zeros: Ciphertext, shape: Shape) -> Result<Ciphertext> {
+    let zeros = Ciphertext { shape: shape.map(|_| Complex64::ZERO), ..zeros };
+    eval.padded_with(&zeros, shape.padding.map_or(Complex64::ZERO, |padding| padding.value))
 }

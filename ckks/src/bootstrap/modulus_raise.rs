@@ -1,4 +1,4 @@
-//! Stage 2. The multiples of q₀ that appear grow with the secret's weight, so the raise happens under a sparse secret
+//! Stage 2, ModRaise. The multiples of q₀ that appear grow with the secret's weight, so the raise happens under a sparse secret
 //! (Bossuat, Troncoso-Pastoriza and Hubaux, 2022). Nothing larger than the base is ever encrypted under that one.
 
 use super::BootstrapStages;
@@ -20,6 +20,7 @@ impl BootstrapStages<'_> {
     ///
     /// # Errors
     /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) unless it is given the result of the stage before.
+    #[doc(alias = "ModRaise")]
     pub fn raise_modulus(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check_input(x, 0, self.slots, "raise_modulus")?;
         let (eval, context, params) = (self.eval, self.eval.context(), self.eval.params());

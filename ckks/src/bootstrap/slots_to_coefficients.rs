@@ -1,4 +1,4 @@
-//! Stage 1. It comes first because here, on the few primes under level 0, it costs almost nothing.
+//! Stage 1, SlotsToCoeffs. It comes first because here, on the few primes under level 0, it costs almost nothing.
 
 use std::sync::Arc;
 
@@ -25,6 +25,7 @@ impl BootstrapStages<'_> {
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] unless `x` is laid out as the ciphertext that these stages were made for.
+    #[doc(alias = "SlotsToCoeffs")]
     pub fn slots_to_coefficients(&self, x: &Ciphertext) -> Result<Ciphertext> {
         let (eval, params) = (self.eval, self.eval.params());
         eval.check(x)?;

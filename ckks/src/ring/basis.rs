@@ -56,7 +56,7 @@ impl Ring {
         }
         let mut padded = coefficients.to_vec();
         padded.resize(self.degree(), 0);
-        Ok(self.reduce_integers(&padded))
+        Ok(self.reduce_integers(&padded).normalized())
     }
 
     /// The polynomial with these limbs: for each prime, N residues below it.
@@ -79,7 +79,7 @@ impl Ring {
         Poly::new(self.primes.par_iter().enumerate().map(|(index, prime)| limb(index, prime)).collect())
     }
 
-    /// The residues of N integers, or of fewer for short limbs.
+    /// The residues of N integers, or of fewer for short limbs, as the forward NTT takes them.
     pub(crate) fn reduce_integers(&self, integers: &[i64]) -> Poly<Coefficients> {
         // x = (x + 2⁶³) − 2⁶³ · 1, and neither number is negative.
         let weights = |modulus: &Modulus| vec![1, modulus.reduce_signed(i64::MIN)];

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::weighted_sum::weighted_sums;
 use super::{Limb, Modulus, Prime};
-use crate::simd::{Chunk, MERGED_BITS, NARROW_BITS, TWO_TO_52};
+use crate::simd::{Chunk, NARROW_BITS, TWO_TO_52, Triple};
 
 /// For Q the product of `factors`: Q over each of them, and Q itself, modulo `modulus`.
 fn cofactors(factors: &[u64], modulus: &Modulus) -> (Vec<u64>, u64) {
@@ -37,37 +37,42 @@ fn inverse_cofactor(primes: &[u64], own: &Modulus) -> u64 {
 ///
 /// Each target pays for each number, and little for its width. So three narrow yᵢ, with T the product of their primes,
 /// may first become the two halves of Σ yᵢ·T/qᵢ, whose weight is Q/T.
-fn recombine(y: &[Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) -> Vec<Limb> {
+fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) -> Vec<Limb> {
     let mut y: Vec<&Limb> = y.iter().collect();
     y.sort_by_key(|limb| limb.prime.bits());
-    let primes: Vec<u64> = y.iter().map(|limb| limb.prime.value()).collect();
     let narrow = y.partition_point(|limb| limb.prime.bits() <= NARROW_BITS);
-    let triples: &[[u64; 3]] = primes[..if merging_pays(targets) { narrow } else { 0 }].as_chunks().0;
-    let singles = &primes[3 * triples.len()..];
+    let count = if merging_pays(targets) { narrow / 3 } else { 0 };
+    let (in_triples, singles) = y.split_at(3 * count);
+    let triple =
+        |limbs: &[&'a Limb; 3]| Triple::new(limbs.map(|limb| &*limb.lines), limbs.map(|limb| limb.prime.value()));
+    let triples: Vec<Triple> = in_triples.as_chunks().0.iter().map(triple).collect();
 
-    // The numbers: for each triple its two halves and a gap, then the other yᵢ, and then v.
-    let merged_bits = triples.iter().flat_map(|_| [MERGED_BITS, MERGED_BITS, 0]);
-    let bits: Vec<u32> =
-        merged_bits.chain(singles.iter().map(|q| q.ilog2() + 1)).chain([y.len().ilog2() + 1]).collect();
+    // The numbers are the two halves of each triple, then the other yᵢ, and then v.
+    let mut bits = vec![Triple::HALF_BITS; 2 * count];
+    bits.extend(singles.iter().map(|limb| limb.prime.bits()).chain([y.len().ilog2() + 1]));
     let weights = |modulus: &Modulus| {
-        let of_triples = triples.iter().map(|triple| modulus.product(*triple));
-        let groups: Vec<u64> = of_triples.chain(singles.iter().copied()).collect();
-        let (cofactors, q) = cofactors(&groups, modulus);
-        let (of_triples, of_singles) = cofactors.split_at(triples.len());
-        let halves = of_triples.iter().flat_map(|&weight| [weight, modulus.mul(weight, 1 << MERGED_BITS), 0]);
+        let product = |limbs: &[&Limb]| modulus.product(limbs.iter().map(|limb| limb.prime.value()));
+        let (cofactors, q) =
+            cofactors(&Vec::from_iter(in_triples.chunks(3).chain(singles.chunks(1)).map(product)), modulus);
+        let halves =
+            cofactors[..count].iter().flat_map(|&weight| [weight, modulus.mul(weight, 1 << Triple::HALF_BITS)]);
         let factor = factor(modulus);
-        halves.chain(of_singles.iter().copied()).chain([modulus.sub(0, q)]).map(|w| modulus.mul(w, factor)).collect()
+        halves
+            .chain(cofactors[count..].iter().copied())
+            .chain([modulus.sub(0, q)])
+            .map(|w| modulus.mul(w, factor))
+            .collect()
     };
     weighted_sums(targets, y[0].len(), &bits, weights, |chunk, numbers| {
-        let mut fractions = [0.0; Chunk::LEN];
-        for (Limb { prime, lines }, residues) in y.iter().zip(numbers.iter_mut()) {
+        let (mut fractions, (halves, others)) = ([0.0; Chunk::LEN], numbers.split_at_mut(2 * count));
+        for (triple, halves) in triples.iter().zip(halves.as_chunks_mut().0) {
+            y[0].prime.kernels.export_triple(triple, chunk, halves, &mut fractions);
+        }
+        for (Limb { prime, lines }, residues) in singles.iter().zip(others.iter_mut()) {
             prime.kernels.export_chunk(lines, chunk, residues, &mut fractions);
         }
-        for (three, &[q1, q2, q3]) in numbers.as_chunks_mut().0.iter_mut().zip(triples) {
-            y[0].prime.kernels.merge(three, [q2 * q3, q1 * q3, q1 * q2]);
-        }
         // The bits of 2⁵² + x end with those of the whole number nearest to x.
-        for (v, sum) in numbers[y.len()].0.iter_mut().zip(fractions) {
+        for (v, sum) in others[singles.len()].0.iter_mut().zip(&fractions) {
             *v = (sum + TWO_TO_52).to_bits() - TWO_TO_52.to_bits();
         }
     })
@@ -114,6 +119,10 @@ impl Division {
         Self { ordinary: divisor.len() - special, divisor }
     }
 
+    pub fn is_by_p_alone(&self) -> bool {
+        self.ordinary == 0
+    }
+
     /// Turns the limb of a prime of D into its yᵢ.
     pub fn prepare(&self, limb: &mut Limb) {
         let (ordinary, special) = self.divisor.split_at(self.ordinary);
@@ -130,7 +139,7 @@ impl Division {
     /// The quotient modulo a kept prime, from its `correction` and its `limb` of x.
     pub fn finish(&self, mut correction: Limb, limb: &Limb) -> Limb {
         correction.forward();
-        if self.ordinary == 0 {
+        if self.is_by_p_alone() {
             correction.add(limb);
             return correction;
         }

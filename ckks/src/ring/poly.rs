@@ -74,6 +74,11 @@ impl<Form> Poly<Form> {
 }
 
 impl Poly<Coefficients> {
+    /// The result of a basis conversion, with its residues fully reduced.
+    pub(super) fn normalized(&self) -> Self {
+        Self::new(self.limbs.par_iter().map(|limb| limb.times(1)).collect())
+    }
+
     /// The forward NTT of each limb.
     pub fn into_ntt(mut self) -> Poly<Ntt> {
         self.limbs.par_iter_mut().for_each(Limb::forward);
@@ -137,7 +142,7 @@ impl Poly<Ntt> {
         if ring.degree() != self.limbs[0].len() {
             return Err(Error::ParamsMismatch);
         }
-        Ok(Poly::new(convert_to_coefficients(&self.limbs, &ring.primes)))
+        Ok(Poly::new(convert_to_coefficients(&self.limbs, &ring.primes)).normalized())
     }
 
     /// Divides each coefficient by the last `count` primes and rounds it. Those primes leave the ring.

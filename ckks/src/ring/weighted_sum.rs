@@ -12,6 +12,8 @@ const TASK: usize = 4096;
 
 /// For each target, the limb of `len` sums Σⱼ numberⱼ·weightⱼ, where number j has at most `bits[j]` bits.
 ///
+/// They are not fully reduced, which the forward NTT does not need. For any other use, see [`Poly::normalized`](super::Poly::normalized).
+///
 /// `fill` gets the index of a chunk, and writes that chunk of each number.
 pub(super) fn weighted_sums(
     targets: &[Prime],

@@ -20,6 +20,8 @@ pub struct KeyPlan {
     pub(crate) rotations: BTreeMap<isize, usize>,
     /// The slot counts to bootstrap.
     pub(crate) bootstraps: BTreeSet<usize>,
+    /// The slots of each ciphertext in a batch, and how many are merged.
+    pub(crate) batches: BTreeSet<(usize, usize)>,
 }
 
 impl Default for KeyPlan {
@@ -36,7 +38,13 @@ impl KeyPlan {
 
     /// A plan with no key at all.
     pub fn empty() -> Self {
-        Self { relinearization: None, conjugation: None, rotations: BTreeMap::new(), bootstraps: BTreeSet::new() }
+        Self {
+            relinearization: None,
+            conjugation: None,
+            rotations: BTreeMap::new(),
+            bootstraps: BTreeSet::new(),
+            batches: BTreeSet::new(),
+        }
     }
 
     /// Adds products of ciphertexts at up to `level`.
@@ -82,12 +90,24 @@ impl KeyPlan {
         self
     }
 
+    /// Adds [bootstrapping in one go](crate::Bootstrap::bootstrap_batch) of up to `count` ciphertexts that have `slots`
+    /// slots each, or of twice as many real ones. More than that take several goes.
+    #[must_use]
+    pub fn bootstrap_batch(mut self, slots: usize, count: usize) -> Self {
+        if count <= 1 {
+            return self.bootstrap(slots);
+        }
+        self.batches.insert((slots, count));
+        self
+    }
+
     /// Adds all that `other` has.
     #[must_use]
     pub fn merge(mut self, other: &Self) -> Self {
         self.relinearization = self.relinearization.max(other.relinearization);
         self.conjugation = self.conjugation.max(other.conjugation);
         self.bootstraps.extend(&other.bootstraps);
+        self.batches.extend(&other.batches);
         other.rotations.iter().fold(self, |plan, (&step, &level)| plan.rotations_at(level, [step]))
     }
 

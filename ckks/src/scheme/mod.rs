@@ -28,7 +28,7 @@ pub use key_plan::KeyPlan;
 pub use keys::{EvaluationKeys, Measured, PublicKey, SecretKey};
 pub(crate) use keys::{KeySample, KeySpec, Purpose, SwitchingKey};
 pub use params::{BootstrapSpec, Forecast, Params, ParamsSpec, PrimesSpec, Security};
-pub(crate) use params::{Gadget, Noise, log2_product, precision};
+pub(crate) use params::{Gadget, MARGIN_BITS, Noise, log2_product, precision};
 pub use plaintext::{Encoding, Plaintext};
 pub(crate) use plaintext::{check_sizes, check_values, shortest_period, to_complex};
 pub use random::{SecureRng, secure_rng};

@@ -44,3 +44,17 @@ pub(super) fn multiple<L: Lanes>(lanes: L, out: &mut [Line], row: &[Line], resid
         }
     }
 }
+
+/// Sets `out` to `a` ± `b`, where a missing `a` is `out` itself.
+#[inline(always)]
+pub(super) fn add<L: Lanes>(lanes: L, out: &mut [Line], a: Option<&[Line]>, b: &[Line], subtract: bool) {
+    let (out, b): (&mut [Block<L>], &[Block<L>]) = (cast_slice_mut(out), cast_slice(b));
+    for (index, (out, b)) in out.iter_mut().zip(b).enumerate() {
+        let a: Block<L> = if let Some(a) = a { cast_slice(a)[index] } else { *out };
+        if subtract {
+            for_block!(i, out[i] = lanes.sub(a[i], b[i]));
+        } else {
+            for_block!(i, out[i] = lanes.add(a[i], b[i]));
+        }
+    }
+}

@@ -6,7 +6,7 @@ use super::lanes::Lanes;
 use super::{Automorphism, Line};
 
 /// The lines in a chunk. All sums take their turn at one chunk, so operands that they share are still in cache.
-pub(crate) const CHUNK: usize = 64;
+pub(crate) const CHUNK: usize = 32;
 /// The vectors that are summed side by side, to hide the latency of each.
 pub(super) const BLOCK: usize = 4;
 /// How far ahead of their use operands are asked for. A sum reads more streams than the hardware follows.

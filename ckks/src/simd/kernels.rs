@@ -2,13 +2,13 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::combine::{combine, multiple};
+use super::combine;
 use super::dispatch::vectorized;
 use super::dot::{self, Dot};
-use super::lanes::{Lanes, to_float};
+use super::lanes::Lanes;
 use super::matrix;
 use super::ntt::{self, Butterflies, Twiddles};
-use super::{Automorphism, Chunk, FLOAT_BITS, Line, Matrix, Target, Weights};
+use super::{Automorphism, Chunk, Fractions, Line, Matrix, Target, Triple, Weights};
 
 /// The kernels of one prime. Lines hold residues in a form that only these know, a power of two of them.
 pub(crate) trait Kernels: Send + Sync {
@@ -40,10 +40,10 @@ pub(crate) trait Kernels: Send + Sync {
     fn target(&self) -> Target;
     /// Prepares sums of numbers of `bits` bits each, modulo `targets`.
     fn matrix(&self, bits: &[u32], targets: &[Weights]) -> Box<dyn Matrix>;
-    /// See [`matrix::merge`]. Any prime's kernels will do.
-    fn merge(&self, three: &mut [Chunk; 3], factors: [u64; 3]);
-    /// Reads chunk `index` of `lines` into [0, p), and adds residue/p to `fractions`. Every back end rounds alike.
-    fn export_chunk(&self, lines: &[Line], index: usize, residues: &mut Chunk, fractions: &mut [f64; Chunk::LEN]);
+    /// See [`matrix::export`].
+    fn export_chunk(&self, lines: &[Line], index: usize, residues: &mut Chunk, fractions: &mut Fractions);
+    /// See [`Triple::export`]. This is one of its primes.
+    fn export_triple(&self, triple: &Triple, index: usize, halves: &mut [Chunk; 2], fractions: &mut Fractions);
 }
 
 struct Plan<L: Lanes, B> {
@@ -109,15 +109,8 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
     }
 
     fn add(&self, out: &mut [Line], a: Option<&[Line]>, b: &[Line], subtract: bool) {
-        let a: Option<&[L::Vector]> = a.map(cast_slice);
         let lanes = self.lanes;
-        vectorized!(
-            lanes,
-            for (index, (out, &b)) in cast_slice_mut(out).iter_mut().zip(cast_slice(b)).enumerate() {
-                let a = if let Some(a) = a { a[index] } else { *out };
-                *out = if subtract { lanes.sub(a, b) } else { lanes.add(a, b) };
-            }
-        );
+        vectorized!(lanes, combine::add(lanes, out, a, b, subtract));
     }
 
     fn add_constant(&self, data: &mut [Line], residue: u64) {
@@ -146,8 +139,8 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
         vectorized!(
             lanes,
             match *terms {
-                [(row, residue)] => multiple(lanes, out, row, residue, accumulate),
-                _ => combine(lanes, out, &rows, &scalars, accumulate),
+                [(row, residue)] => combine::multiple(lanes, out, row, residue, accumulate),
+                _ => combine::combine(lanes, out, &rows, &scalars, accumulate),
             }
         );
     }
@@ -160,23 +153,13 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
         self.lanes.matrix(bits, targets)
     }
 
-    fn merge(&self, three: &mut [Chunk; 3], factors: [u64; 3]) {
-        let _lanes = self.lanes;
-        vectorized!(_lanes, matrix::merge(three, factors));
+    fn export_chunk(&self, lines: &[Line], index: usize, residues: &mut Chunk, fractions: &mut Fractions) {
+        let lanes = self.lanes;
+        vectorized!(lanes, matrix::export(lanes, lines, index, residues, fractions));
     }
 
-    fn export_chunk(&self, lines: &[Line], index: usize, residues: &mut Chunk, fractions: &mut [f64; Chunk::LEN]) {
+    fn export_triple(&self, triple: &Triple, index: usize, halves: &mut [Chunk; 2], fractions: &mut Fractions) {
         let lanes = self.lanes;
-        vectorized!(lanes, {
-            let words: &[L::Word; Chunk::LEN] = &cast_slice(lines).as_chunks().0[index];
-            // A conversion reads a chunk of many limbs in turn, and comes back for the next.
-            lanes.prefetch_ahead(words, size_of_val(words));
-            let shift = lanes.modulus().bits().saturating_sub(FLOAT_BITS);
-            let unit = f64::from(1 << shift) / lanes.modulus().value() as f64;
-            for ((residue, fraction), &word) in residues.0.iter_mut().zip(fractions).zip(words) {
-                *residue = lanes.residue(word);
-                *fraction += to_float(*residue >> shift) * unit;
-            }
-        });
+        vectorized!(lanes, triple.export(lanes, index, halves, fractions));
     }
 }

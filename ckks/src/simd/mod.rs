@@ -29,7 +29,7 @@ pub(crate) use dispatch::Target;
 pub(crate) use dot::{CHUNK as DOT_LINES, Dot};
 pub(crate) use kernels::Kernels;
 pub(crate) use lanes::TWO_TO_52;
-pub(crate) use matrix::{Chunk, MERGED_BITS, Matrix, Weights};
+pub(crate) use matrix::{Chunk, Fractions, Matrix, Triple, Weights};
 pub use modulus::Modulus;
 
 /// Primes of up to this many bits live in 32-bit lanes.

@@ -6,7 +6,8 @@ use num_complex::Complex64;
 
 use super::runs::{Errors, MIRRORS, Run, seed};
 use super::{Mode, Operation, Simulated, Simulator};
-use crate::bootstrap::{BootstrapNoise, headroom, result_shape};
+use crate::bootstrap::{Batch, BootstrapNoise, OnePass, headroom, iterate, iterate_one, result_shape};
+use crate::scheme::Shape;
 use crate::{Bootstrap, Error, Result, SlotArithmetic};
 
 /// Noise may carry a value this far past a bootstrap's bound, and no harm comes of it.
@@ -15,15 +16,48 @@ pub(crate) const BOUND_TOLERANCE: f64 = 1.01;
 impl Bootstrap for Simulator {
     /// A value beyond `bound` is an error here. On ciphertexts nobody can see it, and the result is wrong.
     fn bootstrap(&self, x: &Simulated, bound: f64) -> Result<Simulated> {
+        self.bootstrap_iterated(x, bound, self.params.bootstrap()?.iterations)
+    }
+
+    fn bootstrap_iterated(&self, x: &Simulated, bound: f64, iterations: usize) -> Result<Simulated> {
+        iterate_one(self, x, bound, iterations)
+    }
+
+    fn bootstrap_batch(&self, values: &[Simulated], bound: f64) -> Result<Vec<Simulated>> {
+        iterate(self, values, bound, self.params.bootstrap()?.iterations, |_, _| true)
+    }
+}
+
+impl OnePass for Simulator {
+    fn shape(x: &Simulated) -> Shape {
+        x.shape
+    }
+
+    fn reshaped(x: Simulated, shape: Shape) -> Simulated {
+        Simulated { shape, ..x }
+    }
+
+    fn one_pass(&self, batch: &Batch, members: &[Simulated], bound: f64) -> Result<Vec<Simulated>> {
+        // A cropped vector is alone in its batch, and takes the keys for the slots that it shows.
+        let (slots, count) = (members[0].shape.visible_slots(), batch.merged_slots / batch.slots);
+        let fresh = members.iter().map(|x| self.refreshed(x, bound, batch.growth(), slots * count));
+        let fresh = fresh.collect::<Result<_>>()?;
+        self.count(Operation::Bootstrap(slots * count), self.level(&members[0]));
+        self.need(|keys| keys.bootstrap_batch(slots, count));
+        Ok(fresh)
+    }
+}
+
+impl Simulator {
+    /// `x` after a pass of `merged_slots` slots, in which the values are up to `growth` times their `bound`.
+    fn refreshed(&self, x: &Simulated, bound: f64, growth: f64, merged_slots: usize) -> Result<Simulated> {
         let shape = result_shape(&self.params, x.shape);
-        let headroom = headroom(&self.params, shape.slots, bound)?;
+        let headroom = growth * headroom(&self.params, merged_slots, bound)?;
         let (failure, x) = (x.failure, self.padded_with(x, Complex64::ZERO)?);
         let decoded: Vec<_> = self.mode.runs().filter(|_| x.length() > 0).map(|run| x.decoded(run)).collect();
         if let Some(exact) = decoded.first().filter(|_| self.mode != Mode::Bare) {
             check_bound(exact, bound * BOUND_TOLERANCE)?;
         }
-        self.count(Operation::Bootstrap(shape.slots), self.level(&x));
-        self.need(|keys| keys.bootstrap(shape.slots));
 
         // The raise averages the repeats. What is left of their own noise, they all share from here on.
         let repeats = (self.params.slots() / x.length().max(1)) as f64;
@@ -44,12 +78,14 @@ impl Bootstrap for Simulator {
         };
         let slots = |run| (0..shape.slots.min(x.length())).map(|index| slot(run, index)).collect();
         let mut fresh = self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), slots);
-        if let Some(noise) = (fresh.runs.len() > 1).then(|| BootstrapNoise::of(&self.params, shape.slots)).flatten() {
+        if let Some(noise) = (fresh.runs.len() > 1).then(|| BootstrapNoise::of(&self.params, merged_slots)).flatten() {
             // There is a rescale at each end.
             let (bound, rescale) = (headroom / noise.ratio, self.params.forecast().rescale_noise(0));
             let shared = (bound * noise.shared.sqrt()).hypot(rescale / repeats.sqrt());
             let own = (bound * noise.own_where_steepest().sqrt()).hypot(rescale);
-            let shown = bound * self.params.forecast().bootstrap_noise(shape.slots).unwrap_or(own);
+            // In a merged value, the other members bend each one's values too.
+            let shared = if growth > 1.0 { shared.hypot(bound * noise.left_after(1).sqrt()) } else { shared };
+            let shown = (noise.of_ends(rescale.powi(2), 1) + bound.powi(2) * noise.left_after(1)).sqrt();
             fresh = self.perturbed(fresh, Errors { shared, own, shown });
         }
         let padding = shape.padding.map_or(Complex64::ZERO, |padding| padding.value);

@@ -3,7 +3,7 @@
 use super::{Fault, Traced, TracedSum, Tracer};
 use crate::circuits::LinearTransform;
 use crate::simulator::{BOUND_TOLERANCE, largest};
-use crate::{Bootstrap, Complex64, Params, Plaintext, Result, SlotArithmetic, Term};
+use crate::{Bootstrap, Ciphertext, Complex64, Params, Plaintext, Result, SlotArithmetic, Term};
 
 /// Calls one method on both halves of the operands, and records the result.
 macro_rules! on_both {
@@ -138,8 +138,24 @@ impl SlotArithmetic for Tracer<'_> {
 impl Bootstrap for Tracer<'_> {
     /// A value beyond `bound` is a [`Fault`] and no error, so that the trace shows what comes of it.
     fn bootstrap(&self, x: &Traced, bound: f64) -> Result<Traced> {
-        let ciphertext = self.eval.bootstrap(&x.ciphertext, bound)?;
-        let exact = self.exact.bootstrap(&x.exact, bound)?;
+        self.bootstrap_iterated(x, bound, self.params().bootstrap()?.iterations)
+    }
+
+    fn bootstrap_iterated(&self, x: &Traced, bound: f64, iterations: usize) -> Result<Traced> {
+        self.record_bootstrap(x, self.eval.bootstrap_iterated(&x.ciphertext, bound, iterations)?, bound)
+    }
+
+    fn bootstrap_batch(&self, values: &[Traced], bound: f64) -> Result<Vec<Traced>> {
+        let ciphertexts: Vec<Ciphertext> = values.iter().map(|x| x.ciphertext.clone()).collect();
+        let fresh = self.eval.bootstrap_batch(&ciphertexts, bound)?;
+        values.iter().zip(fresh).map(|(x, fresh)| self.record_bootstrap(x, fresh, bound)).collect()
+    }
+}
+
+impl Tracer<'_> {
+    /// Records that `x` has become `ciphertext`.
+    fn record_bootstrap(&self, x: &Traced, ciphertext: Ciphertext, bound: f64) -> Result<Traced> {
+        let exact = self.exact.bootstrap_iterated(&x.exact, bound, 1)?;
         let mut traced = self.measure("bootstrap".to_owned(), vec![x.step.index], ciphertext, exact)?;
         // The padding takes no part in a bootstrap.
         let values = self.exact.fill_padding(&x.exact, 0.0)?.exact();

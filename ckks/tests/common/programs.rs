@@ -60,11 +60,13 @@ pub enum Operation {
     MulI,
     WithSlots(usize),
     Bootstrap(f64),
+    /// Of both operands, for the first one's result.
+    BootstrapBatch(f64),
 }
 
 impl Operation {
     pub const REAL_KINDS: usize = 20;
-    pub const KINDS: usize = 26;
+    pub const KINDS: usize = 27;
 
     /// One of the first `kinds`, for a first operand with `slots` slots at `level`. Constants go down to `tiniest`.
     pub fn random(
@@ -116,7 +118,8 @@ impl Operation {
             22 => Self::AddConjugate,
             23 => Self::MulI,
             24 => Self::WithSlots(*[4, 8, context.params().slots()].choose(rng).unwrap()),
-            _ => Self::Bootstrap(*[1.0, 4.0, 100.0].choose(rng).unwrap()),
+            25 => Self::Bootstrap(*[1.0, 4.0, 100.0].choose(rng).unwrap()),
+            _ => Self::BootstrapBatch(*[4.0, 100.0].choose(rng).unwrap()),
         }
     }
 
@@ -151,6 +154,7 @@ impl Operation {
             Self::MulI => eval.mul_i(x),
             Self::WithSlots(slots) => eval.with_slots(x, *slots),
             Self::Bootstrap(bound) => eval.bootstrap(x, *bound),
+            Self::BootstrapBatch(bound) => Ok(eval.bootstrap_batch(&[y.clone(), x.clone()], *bound)?.remove(1)),
         }
     }
 

@@ -18,6 +18,12 @@ impl<E> Stopwatch<E> {
         Self { inner, seconds: Mutex::default() }
     }
 
+    fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (start, result) = (Instant::now(), work());
+        *self.seconds.lock().unwrap_or_else(PoisonError::into_inner) += start.elapsed().as_secs_f64();
+        result
+    }
+
     pub fn into_seconds(self) -> f64 {
         self.seconds.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
@@ -51,6 +57,7 @@ impl<E: SlotArithmetic> SlotArithmetic for Stopwatch<E> {
         mul_integer(x: &E::Value, factor: i64) -> Result<E::Value>;
         accumulate(sum: Option<E::Sum>, terms: &[Term<'_, E::Value>]) -> Result<E::Sum>;
         finish(sum: E::Sum) -> Result<E::Value>;
+        sum_of_products(terms: &[Term<'_, E::Value>]) -> Result<E::Value>;
         rotations(x: &E::Value, steps: &[isize]) -> Result<Vec<E::Value>>;
         sum_of_rotations(x: &E::Value, steps: &[isize]) -> Result<E::Value>;
         conjugate(x: &E::Value) -> Result<E::Value>;
@@ -64,9 +71,14 @@ impl<E: SlotArithmetic> SlotArithmetic for Stopwatch<E> {
 
 impl<E: Bootstrap> Bootstrap for Stopwatch<E> {
     fn bootstrap(&self, x: &E::Value, bound: f64) -> Result<E::Value> {
-        let start = Instant::now();
-        let fresh = self.inner.bootstrap(x, bound);
-        *self.seconds.lock().unwrap_or_else(PoisonError::into_inner) += start.elapsed().as_secs_f64();
-        fresh
+        self.timed(|| self.inner.bootstrap(x, bound))
+    }
+
+    fn bootstrap_iterated(&self, x: &E::Value, bound: f64, iterations: usize) -> Result<E::Value> {
+        self.timed(|| self.inner.bootstrap_iterated(x, bound, iterations))
+    }
+
+    fn bootstrap_batch(&self, values: &[E::Value], bound: f64) -> Result<Vec<E::Value>> {
+        self.timed(|| self.inner.bootstrap_batch(values, bound))
     }
 }

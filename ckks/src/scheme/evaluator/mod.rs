@@ -78,9 +78,14 @@ impl Evaluator {
     /// [`Error::ParamsMismatch`] or [`Error::KeyMismatch`] if `x` is not under these keys.
     pub fn mul_i(&self, x: &Ciphertext) -> Result<Ciphertext> {
         self.check(x)?;
-        let unit = self.context().encode_factor(&x.parts[0].ring(), &[Complex64::I], 1, 1.0);
+        Ok(self.mul_unit(x, &[Complex64::I], Shape { is_real: false, ..x.shape.map(|z| z * Complex64::I) }))
+    }
+
+    /// `x` times the power of X that has these `slots`, which gives it `shape`. That adds no noise, and takes no level.
+    pub(crate) fn mul_unit(&self, x: &Ciphertext, slots: &[Complex64], shape: Shape) -> Ciphertext {
+        let unit = self.context().encode_factor(&x.parts[0].ring(), slots, slots.len(), 1.0);
         let pairs = Pending::of_limbs(x, x.shape.height, |limb| Limb::product(None, limb, unit.limb(&limb.prime)));
-        Ok(x.sibling(pairs.into_extended().into_parts(), Shape { is_real: false, ..x.shape.map(|z| z * Complex64::I) }))
+        x.sibling(pairs.into_extended().into_parts(), shape)
     }
 
     pub(crate) fn check(&self, x: &Ciphertext) -> Result<()> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Evaluator;
 use super::aligned::Aligned;
 use crate::ring::{Limb, Poly};
-use crate::scheme::key_switch::{Extended, Pair, switch_key};
+use crate::scheme::key_switch::{Extended, Pair, Pending, switch_key};
 use crate::scheme::{Ciphertext, Context, KeyId, Purpose, Shape, SlotArithmetic, Term};
 use crate::scheme::{check_sizes, check_values, shortest_period, to_complex};
 use crate::{Error, Result};
@@ -82,6 +82,22 @@ impl Evaluator {
             return Err(Error::InvalidArgument("this product still has three parts; relinearize it first".to_owned()));
         }
         self.relinearize_and_rescale(sum)
+    }
+
+    /// The sum of `terms` before its rescale, as a ciphertext whose scale is that of a product.
+    pub(crate) fn unrescaled_sum(&self, terms: &[Term<'_, Ciphertext>]) -> Result<Ciphertext> {
+        let sum = self.add_terms(None, terms)?;
+        let (context, key_id, shape) = (sum.context.clone(), sum.key_id, sum.shape);
+        Ok(Ciphertext { parts: Arc::new(self.two_parts(sum, shape.height)?), context, key_id, shape })
+    }
+
+    /// The rescale that such a ciphertext is owed.
+    pub(crate) fn rescaled(&self, x: &Ciphertext) -> Ciphertext {
+        let height = x.shape.height - 1;
+        x.sibling(
+            Pending::of_limbs(x, x.shape.height, Limb::clone).mod_down(self.context(), height),
+            Shape { height, ..x.shape },
+        )
     }
 
     /// The last two steps, with one division for both.

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::extended::Later;
 use super::{Addend, Pair, Pending};
 use crate::ring::{Automorphism, Limb, Poly, Prime, SumOfProducts, convert_to_coefficients};
 use crate::scheme::{Context, Gadget, SwitchingKey};
@@ -72,12 +73,14 @@ impl<'a> Digits<'a> {
 
     /// The product with `key`, plus `addend`.
     pub fn times(self, key: &'a SwitchingKey, addend: &'a (impl Addend + ?Sized)) -> Pending<'a> {
-        self.pending(move |column| column.times(key, addend.sums(column.index), None))
+        self.pending(move |column, onto| column.times(key, addend.sums(column.index), onto))
     }
 
-    /// The ciphertext whose pair for each prime is what `work` makes of that column.
-    pub fn pending(self, work: impl Fn(&Column) -> Pair + Copy + Send + 'a) -> Pending<'a> {
-        let later = |column: Column<'a>| Pending::later(column.prime.clone(), move || work(&column.into_ntt()));
+    /// The ciphertext whose pair for each prime is what `work` makes of that column. It adds that to any pair it gets.
+    pub fn pending(self, work: impl Fn(&Column, Option<Pair>) -> Pair + Copy + Send + 'a) -> Pending<'a> {
+        let later = |column: Column<'a>| -> Later<'a> {
+            (column.prime.clone(), Box::new(move |onto| work(&column.into_ntt(), onto)))
+        };
         Pending { pairs: self.columns.into_iter().map(later).collect(), special_primes: self.special_primes }
     }
 
@@ -97,7 +100,10 @@ impl Column<'_> {
     pub fn times(&self, key: &SwitchingKey, addend: [SumOfProducts; 2], onto: Option<Pair>) -> Pair {
         let automorphism = self.automorphism(key);
         let mut sums = self.sums(key, addend, automorphism.as_deref());
-        sums.iter_mut().zip(onto.into_iter().flatten()).for_each(|(sum, onto)| sum.onto = Some(onto));
+        for (sum, mut onto) in sums.iter_mut().zip(onto.into_iter().flatten()) {
+            sum.onto.iter().for_each(|own| onto.add(own));
+            sum.onto = Some(onto);
+        }
         Limb::two_dots(&self.prime, sums)
     }
 

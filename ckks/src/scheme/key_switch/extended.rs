@@ -44,8 +44,8 @@ impl Extended {
     }
 }
 
-/// A prime, and the work that gives its pair.
-type Later<'a> = (Prime, Box<dyn FnOnce() -> Pair + Send + 'a>);
+/// A prime, and the work that gives its pair, added to the pair that it is handed, if any.
+pub(super) type Later<'a> = (Prime, Box<dyn FnOnce(Option<Pair>) -> Pair + Send + 'a>);
 
 /// An [`Extended`] whose pairs are computed when they are needed. ModDown then finds each one in the cache.
 pub(crate) struct Pending<'a> {
@@ -54,8 +54,13 @@ pub(crate) struct Pending<'a> {
 }
 
 impl<'a> Pending<'a> {
-    pub fn later(prime: Prime, work: impl FnOnce() -> Pair + Send + 'a) -> Later<'a> {
-        (prime, Box::new(work))
+    fn later(prime: Prime, work: impl FnOnce() -> Pair + Send + 'a) -> Later<'a> {
+        let added = |onto: Option<Pair>| {
+            let mut pair = work();
+            pair.iter_mut().zip(onto.iter().flatten()).for_each(|(limb, onto)| limb.add(onto));
+            pair
+        };
+        (prime, Box::new(added))
     }
 
     /// What `work` makes of each limb of both parts of `x`, for the primes at `height`.
@@ -67,7 +72,10 @@ impl<'a> Pending<'a> {
 
     /// Computes all pairs.
     pub fn into_extended(self) -> Extended {
-        Extended::new(self.pairs.into_par_iter().with_max_len(1).map(|(_, work)| work()).collect(), self.special_primes)
+        Extended::new(
+            self.pairs.into_par_iter().with_max_len(1).map(|(_, work)| work(None)).collect(),
+            self.special_primes,
+        )
     }
 
     /// ModDown: divides by P, and by any primes of Q above `height`, with one rounding for all.
@@ -78,18 +86,23 @@ impl<'a> Pending<'a> {
         let dropped = self.pairs.split_off(kept.len());
         let division = Division::new(dropped.iter().map(|(prime, _)| prime.value()).collect(), self.special_primes);
         let prepared = dropped.into_par_iter().with_max_len(1).map(|(_, work)| {
-            let [mut c0, mut c1] = work();
+            let [mut c0, mut c1] = work(None);
             division.prepare(&mut c0);
             division.prepare(&mut c1);
             (c0, c1)
         });
         let (y0, y1) = prepared.unzip();
         let corrections = rayon::join(|| division.corrections(y0, &kept), || division.corrections(y1, &kept));
-        let quotients =
-            self.pairs.into_par_iter().zip(corrections).with_max_len(1).map(|((_, work), (for_c0, for_c1))| {
-                let [c0, c1] = work();
-                (division.finish(for_c0, &c0), division.finish(for_c1, &c1))
-            });
+        let quotients = self.pairs.into_par_iter().zip(corrections).with_max_len(1).map(|((_, work), corrections)| {
+            let mut corrections = Pair::from(corrections);
+            if !division.is_by_p_alone() {
+                let ([for_c0, for_c1], [c0, c1]) = (corrections, work(None));
+                return (division.finish(for_c0, &c0), division.finish(for_c1, &c1));
+            }
+            // The limbs hold x/P already, so they only have to be added.
+            corrections.iter_mut().for_each(Limb::forward);
+            work(Some(corrections)).into()
+        });
         let (c0, c1) = quotients.unzip();
         [c0, c1].map(Poly::new)
     }

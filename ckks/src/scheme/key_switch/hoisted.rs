@@ -22,13 +22,13 @@ pub(crate) fn each_image(x: &Ciphertext, keys: &[&SwitchingKey]) -> Vec<[Poly; 2
 /// The sum of those images and of `copies` times `x`, before its one ModDown.
 pub(crate) fn sum_of_images<'a>(x: &'a Ciphertext, keys: &'a [&SwitchingKey], copies: usize) -> Pending<'a> {
     let [c0, c1] = &*x.parts;
-    Digits::mod_up(&x.context, c1, &keys[0].gadget).pending(move |column| {
-        let copied = match [c0, c1].map(|part| part.limbs.get(column.index)) {
-            [Some(c0), Some(c1)] if copies > 0 => Some([c0, c1].map(|c| c.times(c.prime.reduce(copies as u128)))),
-            _ => None,
-        };
+    Digits::mod_up(&x.context, c1, &keys[0].gadget).pending(move |column, mut onto| {
+        if let ([Some(c0), Some(c1)], 1..) = ([c0, c1].map(|part| part.limbs.get(column.index)), copies) {
+            let (mut starts, count) = (onto.into_iter().flatten(), column.prime.reduce(copies as u128));
+            onto = Some([c0, c1].map(|limb| Limb::linear_sum(starts.next(), &[(limb, count)])));
+        }
         let add = |sum, key: &&SwitchingKey| Some(column.times(key, x.parts[..1].sums(column.index), sum));
-        keys.iter().fold(copied, add).expect("there is a key")
+        keys.iter().fold(onto, add).expect("there is a key")
     })
 }
 

@@ -144,7 +144,7 @@ mod tests {
     /// The limits at N = 2¹⁶ and 128 bits: for a secret of weight 32, and for a dense one.
     #[test]
     fn each_key_has_a_modulus_that_its_secret_can_protect() {
-        for preset in ["paper", "precise"] {
+        for preset in ["paper", "precise", "deep"] {
             let params = Params::preset(preset).unwrap();
             for spec in crate::keygen::key_specs(&params, &KeyPlan::new().bootstrap(256).bootstrap(32_768)).unwrap() {
                 let special = &params.special_primes()[..spec.gadget(&params).special_primes];

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use crate::simd::NARROW_BITS;
 
 /// P exceeds each digit by this many bits, which puts a key's noise under the rounding noise of the division by P.
-pub(super) const MARGIN_BITS: u32 = 4;
+pub(crate) const MARGIN_BITS: u32 = 4;
 
 /// The shape of a switching key: Q's primes in runs called digits, and the primes of P that divide their noise away.
 #[derive(Clone, Debug, PartialEq, Eq)]

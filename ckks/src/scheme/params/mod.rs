@@ -15,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 use chain::PrimeSupply;
 pub(crate) use chain::log2_product;
 pub use forecast::Forecast;
-pub(crate) use gadget::Gadget;
+pub(crate) use gadget::{Gadget, MARGIN_BITS};
 pub(crate) use noise::{Noise, precision};
 pub use security::Security;
 pub use spec::{BootstrapSpec, ParamsSpec, PrimesSpec};

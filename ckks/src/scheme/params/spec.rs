@@ -57,6 +57,14 @@ pub struct BootstrapSpec {
     pub degree: usize,
     /// How often the cosine's angle is doubled afterwards.
     pub double_angles: usize,
+    /// The passes of one bootstrap. Each after the first bootstraps the error that is left, and takes it away. Keys
+    /// and ciphertexts do not depend on this.
+    #[serde(skip_serializing_if = "is_one")]
+    pub iterations: usize,
+}
+
+fn is_one(count: &usize) -> bool {
+    *count == 1
 }
 
 /// Primes given outright.
@@ -130,7 +138,7 @@ impl ParamsSpec {
     }
 
     /// Refuses sizes that make no sense, before any prime is sought.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.name.len() > 64 || self.name.chars().any(char::is_control) {
             return Err(Error::InvalidParams("`name` must be at most 64 bytes of printable text".to_owned()));
         }
@@ -165,6 +173,7 @@ impl ParamsSpec {
         within("range", bootstrap.range, 2, 256)?;
         within("degree", bootstrap.degree, 4, 510)?;
         within("double_angles", bootstrap.double_angles, 0, 6)?;
+        within("iterations", bootstrap.iterations, 1, BootstrapSpec::MOST_ITERATIONS)?;
         // The message is about 2⁻⁸ of the cosine's height, so a larger error would leave it under eight bits.
         if bootstrap.cosine_variance() > (-32f64).exp2() {
             return Err(Error::InvalidParams(format!(
@@ -176,7 +185,7 @@ impl ParamsSpec {
     }
 
     /// The bits of the base and of each level, bottom first.
-    pub(super) fn level_bits(&self) -> Vec<u32> {
+    pub(crate) fn level_bits(&self) -> Vec<u32> {
         let ordinary = vec![self.scale_bits; self.levels];
         let Some(bootstrap) = &self.bootstrap else { return [vec![self.base_bits], ordinary].concat() };
         let reduction = vec![bootstrap.reduction_bits; bootstrap.reduction_levels()];
@@ -208,11 +217,14 @@ impl Default for BootstrapSpec {
             range: 16,
             degree: 54,
             double_angles: 2,
+            iterations: 1,
         }
     }
 }
 
 impl BootstrapSpec {
+    pub(crate) const MOST_ITERATIONS: usize = 8;
+
     /// The levels that the modular reduction takes.
     pub fn reduction_levels(&self) -> usize {
         (self.degree + 1).next_power_of_two().ilog2() as usize + self.double_angles

@@ -16,20 +16,6 @@ fn transpose_halves(isa: V3, a: __m256i, b: __m256i) -> [__m256i; 2] {
     [isa.avx2._mm256_permute2x128_si256::<0x20>(a, b), isa.avx2._mm256_permute2x128_si256::<0x31>(a, b)]
 }
 
-/// `a`, by a way that the compiler cannot see through. It would merge two shuffles into three slower ones.
-#[inline(always)]
-fn opaque(_: V3, a: __m256i) -> __m256i {
-    #[inline]
-    #[target_feature(enable = "avx")]
-    fn pass(mut a: __m256i) -> __m256i {
-        // SAFETY: there is no instruction in it.
-        unsafe { std::arch::asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
-        a
-    }
-    // SAFETY: the token proves that the CPU has AVX.
-    unsafe { pass(a) }
-}
-
 impl Isa for V3 {
     type Ints = __m256i;
     type Reals = __m256d;
@@ -63,15 +49,25 @@ impl Isa for V3 {
 
     #[inline(always)]
     fn repeat(self, words: &[u32]) -> __m256i {
-        let half = |words: &[u32]| match words.len() {
-            1 => self.splat(words[0]),
-            _ => self.avx._mm256_set1_epi64x(load(words)),
+        let (copies, order): (__m256i, [u32; 8]) = match words.len() {
+            2 => (self.avx._mm256_set1_epi64x(load(words)), [0, 0, 0, 0, 1, 1, 1, 1]),
+            4 => (self.avx2._mm256_broadcastsi128_si256(load(words)), [0, 1, 0, 1, 2, 3, 2, 3]),
+            _ => return load(words),
         };
-        if words.len() == 8 {
-            return load(words);
+        cast(self.avx._mm256_permutevar_ps(cast(self.opaque(copies)), cast(order)))
+    }
+
+    #[inline(always)]
+    fn opaque(self, a: __m256i) -> __m256i {
+        #[inline]
+        #[target_feature(enable = "avx")]
+        fn pass(mut a: __m256i) -> __m256i {
+            // SAFETY: there is no instruction in it.
+            unsafe { std::arch::asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
+            a
         }
-        let (low, high) = words.split_at(words.len() / 2);
-        self.avx2._mm256_blend_epi32::<0xf0>(opaque(self, half(low)), opaque(self, half(high)))
+        // SAFETY: the token proves that the CPU has AVX.
+        unsafe { pass(a) }
     }
 
     #[inline(always)]
@@ -106,7 +102,7 @@ impl Isa for V3 {
             3 => cast(transpose_halves(self, a, b)),
             _ => cast([a, b]),
         };
-        [opaque(self, cast(self.avx._mm256_shuffle_ps::<0x88>(a, b))), cast(self.avx._mm256_shuffle_ps::<0xdd>(a, b))]
+        [self.opaque(cast(self.avx._mm256_shuffle_ps::<0x88>(a, b))), cast(self.avx._mm256_shuffle_ps::<0xdd>(a, b))]
     }
 
     #[inline(always)]
@@ -114,7 +110,7 @@ impl Isa for V3 {
         let [x, y] = cast([self.avx._mm256_unpacklo_pd(a, b), self.avx._mm256_unpackhi_pd(a, b)]);
         cast(match step {
             0 => transpose_halves(self, cast(a), cast(b)),
-            2 => transpose_halves(self, opaque(self, x), opaque(self, y)),
+            2 => transpose_halves(self, self.opaque(x), self.opaque(y)),
             _ => [x, y],
         })
     }
@@ -124,10 +120,10 @@ impl Isa for V3 {
         let [x, y] = transpose_halves(self, cast(a), cast(b));
         let [a, b] = match step {
             0 => return cast([x, y]),
-            2 => cast([opaque(self, x), opaque(self, y)]),
+            2 => cast([self.opaque(x), self.opaque(y)]),
             _ => [a, b],
         };
-        cast([opaque(self, cast(self.avx._mm256_unpacklo_pd(a, b))), cast(self.avx._mm256_unpackhi_pd(a, b))])
+        cast([self.opaque(cast(self.avx._mm256_unpacklo_pd(a, b))), cast(self.avx._mm256_unpackhi_pd(a, b))])
     }
 
     #[inline(always)]
@@ -152,13 +148,18 @@ impl Isa for V3 {
 
     #[inline(always)]
     fn low_words(self, a: __m256d, b: __m256d) -> __m256i {
-        self.avx2._mm256_permute4x64_epi64::<0xd8>(cast(self.avx._mm256_shuffle_ps::<0x88>(cast(a), cast(b))))
+        cast(self.avx._mm256_shuffle_ps::<0x88>(cast(a), cast(b)))
     }
 
     #[inline(always)]
-    fn widen(self, a: __m256i) -> [__m256d; 2] {
-        let [low, high] = cast(a);
-        [self.avx._mm256_cvtepi32_pd(low), self.avx._mm256_cvtepi32_pd(high)]
+    fn words_in_order(self, words: __m256i) -> __m256i {
+        self.avx2._mm256_permute4x64_epi64::<0xd8>(words)
+    }
+
+    #[inline(always)]
+    fn words_as_reals(self, words: __m256i) -> [__m256d; 2] {
+        let high = self.splat((TWO_TO_52.to_bits() >> 32) as u32);
+        cast([self.avx2._mm256_unpacklo_epi32(words, high), self.avx2._mm256_unpackhi_epi32(words, high)])
     }
 
     #[inline(always)]

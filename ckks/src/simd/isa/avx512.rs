@@ -135,13 +135,18 @@ impl Isa for V4 {
 
     #[inline(always)]
     fn low_words(self, a: __m512d, b: __m512d) -> __m512i {
-        pick(self, cast(a), cast(b), [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30])
+        cast(self.avx512f._mm512_shuffle_ps::<0x88>(cast(a), cast(b)))
     }
 
     #[inline(always)]
-    fn widen(self, a: __m512i) -> [__m512d; 2] {
-        let [low, high] = cast(a);
-        [self.avx512f._mm512_cvtepi32_pd(low), self.avx512f._mm512_cvtepi32_pd(high)]
+    fn words_in_order(self, words: __m512i) -> __m512i {
+        self.avx512f._mm512_permutexvar_epi64(cast([0u64, 2, 4, 6, 1, 3, 5, 7]), words)
+    }
+
+    #[inline(always)]
+    fn words_as_reals(self, words: __m512i) -> [__m512d; 2] {
+        let high = self.splat((TWO_TO_52.to_bits() >> 32) as u32);
+        cast([self.avx512f._mm512_unpacklo_epi32(words, high), self.avx512f._mm512_unpackhi_epi32(words, high)])
     }
 
     #[inline(always)]

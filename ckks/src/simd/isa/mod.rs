@@ -18,7 +18,7 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
     const FLOAT: Target;
 
     fn splat(self, word: u32) -> Self::Ints;
-    /// Fills a vector with copies of `words`, which are a power of two in number, from two to a whole vector.
+    /// A word for each of 2ᵏ⁺¹ nodes, in the lanes where step k of [`Self::zip`] has put that node.
     fn repeat(self, words: &[u32]) -> Self::Ints;
     fn add(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
     fn sub(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
@@ -27,13 +27,19 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
     /// The 64-bit products of the even lanes.
     fn mul_even(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
     fn add_64(self, a: Self::Ints, b: Self::Ints) -> Self::Ints;
+    /// `a`, by a way that the compiler cannot see through. It keeps a quick run of instructions from being rewritten.
+    #[inline(always)]
+    fn opaque(self, a: Self::Ints) -> Self::Ints {
+        a
+    }
     /// Copies each odd lane to the even lane before it.
     fn odd(self, a: Self::Ints) -> Self::Ints;
     /// The high halves of two vectors of 64-bit lanes, as the even and the odd lanes of one.
     fn high_halves(self, even: Self::Ints, odd: Self::Ints) -> Self::Ints;
     /// The same for the low halves.
     fn low_halves(self, even: Self::Ints, odd: Self::Ints) -> Self::Ints;
-    /// Lanes a₀ b₀ a₁ b₁ … in two vectors.
+    /// Step k of the NTT's last layers: from the halves of 2ᵏ nodes, lane by lane, to those of their children. The
+    /// last step gives all lanes back in order.
     fn zip(self, a: Self::Ints, b: Self::Ints, step: u32) -> [Self::Ints; 2];
     fn unzip(self, a: Self::Ints, b: Self::Ints, step: u32) -> [Self::Ints; 2];
     /// Lane i comes from lane `indices[i]`, modulo the width.
@@ -53,10 +59,12 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
 
     /// 2⁵² + y for each 64-bit lane, where y is that lane from bit `shift` up, under a `mask` of at most 52 bits.
     fn bits_as_real(self, a: Self::Ints, shift: u32, mask: u64) -> Self::Reals;
-    /// The low 32 bits of each lane of `a`, and then of `b`.
+    /// The low 32 bits of each lane of `a` and of `b`, taken two from each in turn. That is the quick order.
     fn low_words(self, a: Self::Reals, b: Self::Reals) -> Self::Ints;
-    /// The signed lanes of `a` as floats: the first half, and the second.
-    fn widen(self, a: Self::Ints) -> [Self::Reals; 2];
+    /// From that order to those of `a`, and then those of `b`.
+    fn words_in_order(self, words: Self::Ints) -> Self::Ints;
+    /// From that order to 2⁵² plus each word, in the lanes of `a` and of `b`.
+    fn words_as_reals(self, words: Self::Ints) -> [Self::Reals; 2];
 
     /// Asks for the cache line at `address`, which need not be valid.
     fn prefetch(self, address: *const i8);

@@ -215,7 +215,7 @@ impl<I: Isa> Estimating for Float<I> {
         let (isa, rounder, word_rounder) = (self.isa, self.splat(ROUNDER), self.splat(ROUNDER * (1u64 << 32) as f64));
         let quotient = [isa.add_real(estimate[0], rounder), isa.add_real(estimate[1], rounder)];
         let multiple = isa.mul_low(isa.low_words(quotient[0], quotient[1]), isa.splat(self.modulus.value() as u32));
-        let low = isa.widen(isa.sub(low, multiple));
+        let low = isa.words_as_reals(isa.sub(low, multiple));
         for half in 0..2 {
             let fraction = isa.sub_real(estimate[half], isa.sub_real(quotient[half], rounder));
             // r − low is a multiple of 2³²: the one nearest to p·fraction − low.

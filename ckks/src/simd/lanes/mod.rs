@@ -66,9 +66,10 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     fn quotient(self, residue: u64) -> Self::Word;
 
     fn splat(self, word: Self::Word) -> Self::Vector;
-    /// Fills a vector with copies of `words`.
+    /// A word for each of a few nodes, in the lanes where [`Self::zip`] has put that node.
     fn repeat(self, words: &[Self::Word]) -> Self::Vector;
-    /// Lanes a₀ b₀ a₁ b₁ … in two vectors.
+    /// From the two halves of each node to those of each child, in the layer `step` of a pair of vectors. The last step
+    /// gives all lanes back in order.
     fn zip(self, a: Self::Vector, b: Self::Vector, step: u32) -> [Self::Vector; 2];
     fn unzip(self, a: Self::Vector, b: Self::Vector, step: u32) -> [Self::Vector; 2];
     /// Lane i comes from lane `indices[i]`, modulo the width.

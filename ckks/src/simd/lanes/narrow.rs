@@ -138,7 +138,8 @@ impl<I: Isa> Lanes for Narrow<I> {
     #[inline(always)]
     fn forward(self, [x, y]: [I::Ints; 2], w: Factor<I::Ints>, _: bool) -> [I::Ints; 2] {
         let (isa, x, product) = (self.isa, self.fold(x, 2), self.mul_lazy(y, w));
-        [isa.add(x, product), isa.sub(isa.add(x, self.p_times(2)), product)]
+        // In this order, the next layer's fold finds its difference already computed.
+        [isa.add(x, product), isa.add(isa.opaque(isa.sub(x, product)), self.p_times(2))]
     }
 
     #[inline(always)]
@@ -195,7 +196,7 @@ impl<I: Isa> Estimating for Narrow<I> {
         self.isa
     }
 
-    /// Then |r| < 2p, which a lane holds with its sign.
+    /// Then |r| < 2p, and r + 2p is lazy.
     fn tolerance(self) -> f64 {
         1.49
     }
@@ -204,7 +205,7 @@ impl<I: Isa> Estimating for Narrow<I> {
     fn write_remainder(self, out: &mut [I::Ints], [a, b]: [I::Reals; 2], low: I::Ints) {
         let (isa, rounder) = (self.isa, self.isa.splat_real(ROUNDER));
         let quotient = isa.low_words(isa.add_real(a, rounder), isa.add_real(b, rounder));
-        let remainder = isa.sub(low, isa.mul_low(quotient, self.p_times(1)));
-        out[0] = self.fold(isa.min(remainder, isa.add(remainder, self.p_times(2))), 1);
+        let remainder = isa.words_in_order(isa.sub(low, isa.mul_low(quotient, self.p_times(1))));
+        out[0] = isa.add(remainder, self.p_times(2));
     }
 }

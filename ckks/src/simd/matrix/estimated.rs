@@ -30,7 +30,7 @@ pub(in crate::simd) trait Estimating: Lanes {
     fn isa(self) -> Self::Isa;
     /// The largest ε that [`Self::write_remainder`] takes.
     fn tolerance(self) -> f64;
-    /// Sets `out` to the normal form of S. It has as many words as `low` has lanes.
+    /// Sets `out` to S, in a lazy form. It has as many words as `low` has lanes.
     fn write_remainder(self, out: &mut [Self::Vector], estimate: [Reals<Self>; 2], low: Ints<Self>);
 }
 
@@ -96,7 +96,6 @@ impl<L: Estimating> Estimated<L> {
     /// For numbers of `bits` bits each. It halves the widest row until every target's estimate is precise enough.
     pub fn new(like: L, bits: &[u32], targets: &[Weights]) -> Self {
         let mut rows: Vec<Row> = bits.iter().enumerate().map(|(place, &bits)| Row { place, shift: 0, bits }).collect();
-        rows.retain(|row| row.bits > 0);
         loop {
             rows.sort_by_key(|row| row.bits);
             let widest = rows[rows.len() - 1];
@@ -145,9 +144,10 @@ fn write_sums<L: Estimating, const COUNT: usize>(
     let per_ints = size_of::<L::Word>() / size_of::<u32>();
     let weights: [&[Weight]; COUNT] = std::array::from_fn(|t| &targets[t].weights[..rows]);
     let lanes: [L; COUNT] = std::array::from_fn(|t| targets[t].lanes);
-    let outputs = outputs
-        .each_mut()
-        .map(|lines| &mut cast_slice_mut::<_, L::Vector>(lines)[first / L::WIDTH..][..CACHED / L::WIDTH]);
+    let mut cached: [&mut [L::Vector]; COUNT] = std::array::from_fn(|_| &mut [][..]);
+    for (cached, output) in cached.iter_mut().zip(outputs) {
+        *cached = &mut cast_slice_mut(output)[first / L::WIDTH..][..CACHED / L::WIDTH];
+    }
     for block in 0..CACHED / L::WIDTH / (VECTORS * per_ints) {
         let vectors = &blocks[block * rows..][..rows];
         let mut estimates = [[[isa.splat_real(0.0); 2]; VECTORS]; COUNT];
@@ -170,7 +170,7 @@ fn write_sums<L: Estimating, const COUNT: usize>(
             }
         }
         for t in 0..COUNT {
-            let out = &mut outputs[t][block * VECTORS * per_ints..][..VECTORS * per_ints];
+            let out = &mut cached[t][block * VECTORS * per_ints..][..VECTORS * per_ints];
             lanes[t].prefetch_ahead(out, CACHED * size_of::<L::Word>());
             for v in 0..VECTORS {
                 lanes[t].write_remainder(&mut out[v * per_ints..][..per_ints], estimates[t][v], lows[t][v]);

@@ -6,8 +6,12 @@
 #[cfg(target_arch = "x86_64")]
 pub(super) mod estimated;
 pub(super) mod exact;
+mod numbers;
 
-use super::{Line, Modulus, NARROW_BITS, SHORTEST_NTT};
+pub(super) use numbers::export;
+pub(crate) use numbers::{Fractions, Triple};
+
+use super::{Line, Modulus, SHORTEST_NTT};
 
 /// One number's values for a run of coefficients.
 #[derive(Clone, Copy)]
@@ -24,29 +28,9 @@ pub(crate) type Weights = (Modulus, Vec<u64>);
 /// The weights of targets that have one kind of lanes, in the form that suits those.
 pub(crate) trait Matrix: Sync {
     /// Sets chunk `index` of each target's output to its sum of `numbers`. The rows are made in `scratch`.
+    ///
+    /// The sums are [lazy](super::lanes::Lanes): they may go into a forward NTT, or into a product with one number.
     fn multiply(&self, numbers: &[Chunk], outputs: &mut [&mut [Line]], index: usize, scratch: &mut Vec<Line>);
-}
-
-/// The bits of each half of what [`merge`] gives.
-pub(crate) const MERGED_BITS: u32 = 46;
-
-/// Replaces the first two of `three` numbers of 30 bits with the low and the high half of Σ number·factor, where each
-/// factor has at most 60 bits.
-#[inline(always)]
-pub(super) fn merge([a, b, c]: &mut [Chunk; 3], factors: [u64; 3]) {
-    const MASK: u64 = (1 << NARROW_BITS) - 1;
-    let (low_factors, high_factors) = (factors.map(|f| (f & MASK) as u32), factors.map(|f| (f >> NARROW_BITS) as u32));
-    for ((a, b), c) in a.0.iter_mut().zip(&mut b.0).zip(&c.0) {
-        let (mut low, mut high) = (0, 0);
-        for (i, number) in [*a, *b, *c].into_iter().enumerate() {
-            low += u64::from(number as u32) * u64::from(low_factors[i]);
-            high += u64::from(number as u32) * u64::from(high_factors[i]);
-        }
-        // The sum is 2³⁰·high + low. With the carry, `high` is still under 2⁶².
-        high += low >> NARROW_BITS;
-        *a = (high << NARROW_BITS | low & MASK) & ((1 << MERGED_BITS) - 1);
-        *b = high >> (MERGED_BITS - NARROW_BITS);
-    }
 }
 
 /// `bits` bits of the number at `place`, from bit `shift` up.

@@ -1,6 +1,6 @@
 //! From coefficients to values, with Cooley and Tukey's butterflies.
 
-use super::{CACHED_BYTES, SIDE_BY_SIDE, Twiddles, for_layers, quarters, radix_4_sizes};
+use super::{CACHED_BYTES, SIDE_BY_SIDE, Twiddles, for_layers, quarters, radix_2_size, step_sizes};
 use crate::simd::lanes::{Factor, Lanes};
 
 /// A way to compute x + wy and x − wy in lanes of type `L`.
@@ -50,21 +50,14 @@ pub(in crate::simd) fn forward<L: Lanes>(
 ) {
     let total = data.len();
     let cached = total.min(CACHED_BYTES / size_of::<L::Vector>());
-    // The root takes one layer or two, whichever leaves an even count for the radix-4 steps.
-    if total.ilog2().is_multiple_of(2) {
-        let w = way.twiddle(lanes, twiddles.group(1, 1).load(lanes, 0, 1));
-        let (low, high) = data.split_at_mut(total / 2);
-        for (x, y) in low.iter_mut().zip(high) {
-            [*x, *y] = way.butterfly(lanes, [way.enter(lanes, *x), way.enter(lanes, *y)], w, false);
-        }
-    } else {
-        radix_4::<L, true>(lanes, way, twiddles, 1, data, total);
-    }
+    let single = radix_2_size(total, cached);
     for start in (0..total).step_by(cached) {
         // A node larger than the cache takes its step when its first part comes up.
-        for size in radix_4_sizes(total).filter(|&size| size < total && start & (size - 1) == 0) {
+        for size in step_sizes(total, cached).filter(|size| start & (size - 1) == 0) {
             let (first, nodes) = ((total + start) >> size.ilog2(), &mut data[start..][..size.max(cached)]);
             match size {
+                _ if Some(size) == single => radix_2(lanes, way, twiddles, first, nodes, size),
+                _ if size == total => radix_4::<L, true>(lanes, way, twiddles, first, nodes, size),
                 // As a constant, the smallest size needs no loop within a node.
                 8 => radix_4::<L, false>(lanes, way, twiddles, first, nodes, 8),
                 _ => radix_4::<L, false>(lanes, way, twiddles, first, nodes, size),
@@ -74,7 +67,31 @@ pub(in crate::simd) fn forward<L: Lanes>(
     }
 }
 
-/// Two layers of each node of `size` vectors in `data`, the first of which is node `first`.
+/// One layer of each node of `size` vectors in `data`, the first of which is node `first`.
+#[inline(always)]
+fn radix_2<L: Lanes>(
+    lanes: L,
+    way: impl Butterflies<L>,
+    twiddles: &Twiddles<L>,
+    first: usize,
+    data: &mut [L::Vector],
+    size: usize,
+) {
+    if first == 1 {
+        for vector in data.iter_mut() {
+            *vector = way.enter(lanes, *vector);
+        }
+    }
+    for (node, vectors) in (first..).zip(data.chunks_exact_mut(size)) {
+        let w = way.twiddle(lanes, twiddles.group(node, 1).load(lanes, 0, 1));
+        let (low, high) = vectors.split_at_mut(size / 2);
+        for (x, y) in low.iter_mut().zip(high) {
+            [*x, *y] = way.butterfly(lanes, [*x, *y], w, true);
+        }
+    }
+}
+
+/// The same for two layers.
 #[inline(always)]
 fn radix_4<L: Lanes, const IS_ROOT: bool>(
     lanes: L,

@@ -1,6 +1,6 @@
 //! From values to coefficients, with Gentleman and Sande's butterflies: the forward layers undone, last first.
 
-use super::{CACHED_BYTES, SIDE_BY_SIDE, Twiddles, for_layers, quarters, radix_4_sizes};
+use super::{CACHED_BYTES, SIDE_BY_SIDE, Twiddles, for_layers, quarters, radix_2_size, step_sizes};
 use crate::simd::lanes::{Factor, Lanes};
 
 /// From values to N·`factor` times the coefficients. The values are those of `source`, or else of `data`.
@@ -16,31 +16,45 @@ pub(in crate::simd) fn inverse<L: Lanes>(
     let cached = total.min(CACHED_BYTES / size_of::<L::Vector>());
     // The root's butterflies take the factor f along: f·(x + y), and fw·(x − y).
     let root = [lanes.factor(factor), lanes.factor(lanes.modulus().mul(factor, lanes.residue(twiddles.values[1])))];
+    let single = radix_2_size(total, cached);
     for start in (0..total).step_by(cached) {
         let end = start + cached;
         let input = source.map(|source| &source[start..end]);
         first_layers(lanes, twiddles, (total + start) / 2, &mut data[start..end], input);
         // A node larger than the cache takes its step when its last part is done.
-        for size in radix_4_sizes(total).rev().filter(|&size| size < total && end & (size - 1) == 0) {
+        for size in step_sizes(total, cached).rev().filter(|size| end & (size - 1) == 0) {
             let start = end - size.max(cached);
             let (first, nodes) = ((total + start) >> size.ilog2(), &mut data[start..end]);
             match size {
+                _ if Some(size) == single => radix_2(lanes, twiddles, first, nodes, size, root),
+                _ if size == total => radix_4(lanes, twiddles, first, nodes, size, Some(root)),
                 8 => radix_4(lanes, twiddles, first, nodes, 8, None),
                 _ => radix_4(lanes, twiddles, first, nodes, size, None),
             }
         }
     }
-    if total.ilog2().is_multiple_of(2) {
-        let (low, high) = data.split_at_mut(total / 2);
+}
+
+/// One layer of each node of `size` vectors in `data`, the first of which is node `first`.
+#[inline(always)]
+fn radix_2<L: Lanes>(
+    lanes: L,
+    twiddles: &Twiddles<L>,
+    first: usize,
+    data: &mut [L::Vector],
+    size: usize,
+    root: [Factor<L::Vector>; 2],
+) {
+    for (node, vectors) in (first..).zip(data.chunks_exact_mut(size)) {
+        let w = lanes.twiddle(twiddles.group(node, 1).load(lanes, 0, 1));
+        let (low, high) = vectors.split_at_mut(size / 2);
         for (x, y) in low.iter_mut().zip(high) {
-            [*x, *y] = lanes.last_inverse([*x, *y], root);
+            [*x, *y] = if node == 1 { lanes.last_inverse([*x, *y], root) } else { lanes.inverse([*x, *y], w, true) };
         }
-    } else {
-        radix_4(lanes, twiddles, 1, data, total, Some(root));
     }
 }
 
-/// Two layers of each node of `size` vectors in `data`, the first of which is node `first`.
+/// The same for two layers.
 #[inline(always)]
 fn radix_4<L: Lanes>(
     lanes: L,

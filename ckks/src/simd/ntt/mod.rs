@@ -20,14 +20,24 @@ pub(super) use inverse::inverse;
 pub(super) use twiddles::Twiddles;
 
 /// Nodes of up to this size are finished before their neighbours are touched.
-const CACHED_BYTES: usize = 8 << 10;
+const CACHED_BYTES: usize = 16 << 10;
 /// The nodes of two vectors that go through a layer side by side.
 const SIDE_BY_SIDE: usize = 4;
 
-/// The sizes, in vectors, of the nodes that take a radix-4 step, largest first. The last one leaves nodes of two.
+/// The size, in vectors, of the nodes that take a step of one layer, if the count of layers calls for one.
+///
+/// Those nodes fit in the cache. A step that reads main memory should have two layers to compute while it waits.
 #[inline(always)]
-fn radix_4_sizes(vectors: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
-    (1..vectors.ilog2().div_ceil(2)).rev().map(|step| 2 << (2 * step))
+fn radix_2_size(total: usize, cached: usize) -> Option<usize> {
+    total.ilog2().is_multiple_of(2).then_some(1 << (cached.ilog2() & !1))
+}
+
+/// The sizes, in vectors, of the nodes that take a step, largest first. The last step leaves nodes of two.
+#[inline(always)]
+fn step_sizes(total: usize, cached: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
+    let single = radix_2_size(total, cached).unwrap_or(usize::MAX);
+    let sizes = (3..total.ilog2() + 1).rev().map(|bits| 1usize << bits);
+    sizes.filter(move |&size| size.ilog2().is_multiple_of(2) == (size >= single))
 }
 
 type Halves<'a, V> = (&'a mut [V; 2], &'a mut [V; 2]);

@@ -1,13 +1,13 @@
 //! From what a computation needs to the cheapest parameters that give it.
 
+mod layouts;
+
 use crate::scheme::{Noise, precision};
-use crate::{BootstrapSpec, Error, Params, ParamsSpec, Result};
+use crate::{Error, Params, ParamsSpec, Result};
 
 const LOG_N: std::ops::RangeInclusive<u32> = 10..=17;
 const MAX_SCALE_BITS: u32 = 60;
 const MAX_DEPTH: usize = 160;
-/// The bits of a level of the modular reduction, cheapest first. Up to 50, a level is a single prime.
-const REDUCTION_BITS: [u32; 3] = [50, 55, 60];
 
 /// What a computation needs from its parameters.
 ///
@@ -56,19 +56,26 @@ impl Requirements {
     }
 
     /// Asks for bootstrapping of `slots` slots. The depth and the precision then hold from one bootstrap to the next.
+    ///
+    /// Where one pass cannot keep that precision, the parameters ask for [several](crate::BootstrapSpec::iterations).
     #[must_use]
     pub fn bootstrap(self, slots: usize) -> Self {
         Self { bootstrap_slots: Some(slots), ..self }
     }
 
-    /// The secure parameters with the fastest product that meet every demand. If none do, the error says what to relax.
+    /// The fastest secure parameters that meet every demand. If none do, the error says what to relax.
+    ///
+    /// The time is that of a product; with bootstrapping, that of one bootstrap and the products up to the next.
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] or [`Error::InvalidSlots`] for a demand that makes no sense, and
     /// [`Error::Unattainable`] if no secure set meets them all.
     pub fn generate(&self) -> Result<Params> {
         self.check()?;
-        let cost = |params: &Params| params.forecast().key_switch_cost(params.levels());
+        let cost = |params: &Params| match self.bootstrap_slots {
+            Some(slots) => layouts::time(params.spec(), params.digits(), slots),
+            None => params.forecast().key_switch_cost(params.levels()),
+        };
         // A ring four times as large is never the cheaper one.
         let cheapest = self.candidates().take(2).min_by(|a, b| cost(a).total_cmp(&cost(b)));
         cheapest.ok_or_else(|| Error::Unattainable { remedy: self.remedy() })
@@ -110,39 +117,27 @@ impl Requirements {
     fn in_ring(&self, log_n: u32) -> Option<Params> {
         let one_rounding = precision(Noise { log_n, slots: 1 << (log_n - 1), scale: 1.0 }.division());
         let least = ((self.relative_bits() - one_rounding) as u32).max(20);
-        let layouts = match self.bootstrap_slots {
-            Some(_) => REDUCTION_BITS.map(Some).to_vec(),
-            None => vec![None],
-        };
-        for reduction_bits in layouts {
-            for scale_bits in least..=MAX_SCALE_BITS.min(least.saturating_add(10)) {
-                match Params::new(self.spec(log_n, scale_bits, reduction_bits)) {
-                    Ok(params) if self.is_met_by(&params) => return Some(params),
-                    // A larger scale would be less secure still.
-                    Err(Error::Insecure(_)) => break,
-                    // The scale is too coarse, or there are too few primes of its size.
-                    _ => {}
-                }
+        let scales = least..=MAX_SCALE_BITS.min(least.saturating_add(10));
+        if let Some(slots) = self.bootstrap_slots {
+            return self.with_fastest_layout(log_n, scales, slots);
+        }
+        for scale_bits in scales {
+            match Params::new(self.spec(log_n, scale_bits)) {
+                Ok(params) if self.is_met_by(&params) => return Some(params),
+                // A larger scale would be less secure still.
+                Err(Error::Insecure(_)) => break,
+                // The scale is too coarse, or there are too few primes of its size.
+                _ => {}
             }
         }
         None
     }
 
-    fn spec(&self, log_n: u32, scale_bits: u32, reduction_bits: Option<u32>) -> ParamsSpec {
+    fn spec(&self, log_n: u32, scale_bits: u32) -> ParamsSpec {
         let mut spec = ParamsSpec::new(log_n, scale_bits, self.depth);
         spec.name = "generated".to_owned();
         spec.security_bits = self.security_bits;
         spec.base_bits = scale_bits + 2 + self.magnitude.log2().max(0.0).ceil() as u32;
-        if let Some(reduction_bits) = reduction_bits {
-            // The levels of the first transform lie under level 0, and give the values their room.
-            spec.base_bits = reduction_bits;
-            spec.bootstrap = Some(BootstrapSpec {
-                slots_to_coefficients: vec![scale_bits.max(30); 3],
-                reduction_bits,
-                coefficients_to_slots: vec![reduction_bits; 3],
-                ..BootstrapSpec::default()
-            });
-        }
         spec
     }
 
