@@ -105,12 +105,15 @@ fn generated_and_spelt_out_files_measure_as_forecast() {
 
 #[test]
 fn measure_runs_every_operation_on_one_slot_and_on_several() {
-    let ops = "ntt-30,ntt-50,decrypt,add,rotate,bootstrap,bootstrap-complex";
+    let ops = "ntt-30,ntt-50,decrypt,add,rotate,bootstrap,bootstrap-complex,bootstrap-iterated,bootstrap-pair,bootstrap-batch";
     for slots in [1, 16] {
         let measured =
             Lab::with("none", "").json(&format!("measure insecure-toy --slots {slots} --ops {ops} --runs 1"));
         assert!(ops.split(',').all(|op| number(&measured[op]["seconds"]) > 0.0));
-        for op in ["bootstrap", "bootstrap-complex"] {
+        for (op, ciphertexts) in [("", 1), ("-complex", 1), ("-iterated", 1), ("-pair", 2), ("-batch", 16)] {
+            let op = &format!("bootstrap{op}");
+            let per_call = number(&measured[op]["seconds_per_slot"]) * f64::from(slots * ciphertexts);
+            assert!((per_call / number(&measured[op]["seconds"]) - 1.0).abs() < 1e-9);
             assert!(number(&measured[op]["precision_bits"]) > 15.0 && measured[op]["levels_left"] == 15);
         }
     }

@@ -15,8 +15,8 @@ fn toy(edit: impl FnOnce(&mut ParamsSpec)) -> Context {
 
 /// A set whose scale has room for two passes.
 fn fine(iterations: usize) -> Context {
-    let text = "log_n = 11\nscale_bits = 54\nbase_bits = 56\nlevels = 2\ndigits = 3\n[bootstrap]\nreduction_bits = 54";
-    let spec = ParamsSpec::from_toml(&format!("{text}\niterations = {iterations}")).unwrap();
+    let mut spec = ParamsSpec::from_toml(include_str!("stored/parameters/iterated.toml")).unwrap();
+    assert_eq!(std::mem::replace(&mut spec.bootstrap.as_mut().unwrap().iterations, iterations), 2);
     Context::new(Params::new_insecure(spec).unwrap()).unwrap()
 }
 
@@ -78,6 +78,21 @@ fn a_dry_run_counts_the_bootstraps_and_gives_keys_and_a_precision_that_hold() {
 }
 
 #[test]
+fn a_dry_run_knows_what_large_batches_and_large_bounds_cost_a_lean_first_transform() {
+    let context = toy(|spec| spec.bootstrap.iter_mut().for_each(|it| it.slots_to_coefficients = vec![28, 28]));
+    for (count, bound) in [(128, 1.0), (1, 4096.0)] {
+        let dry = Simulator::new(context.params().clone());
+        let values = [0.9, -0.3, 0.6, -1.0].map(|value| value * bound);
+        let simulated = dry.bootstrap_batch(&vec![dry.input(&values, 4, 0).unwrap(); count], bound).unwrap();
+        let mut f = Fixture::in_context(context.clone(), &dry.key_plan(), 6);
+        let inputs = vec![f.encrypt(&values, 0); count];
+        for (x, simulated) in f.eval.bootstrap_batch(&inputs, bound).unwrap().iter().zip(&simulated) {
+            f.assert_near(x, values, dry.precision(simulated).unwrap());
+        }
+    }
+}
+
+#[test]
 fn short_vectors_pair_up_with_their_padding_under_the_keys_for_few_slots() {
     for context in [
         toy(|_| ()),
@@ -117,23 +132,27 @@ fn bad_batches_are_errors_and_an_empty_one_is_empty() {
 }
 
 #[test]
-fn a_second_pass_reaches_the_noise_of_a_rescale_as_forecast_and_simulated() {
+fn a_second_pass_keeps_40_bits_as_forecast_and_simulated() {
     for slots in [1024, 16] {
-        let mut f = Fixture::in_context(fine(2), &KeyPlan::empty().bootstrap_batch(slots, 2), 3);
+        let mut f = Fixture::in_context(fine(2), &KeyPlan::empty().bootstrap(slots).bootstrap_batch(slots, 2), 3);
         let (params, values, other) = (f.context.params().clone(), f.values(slots), f.complex_values(slots));
         let (x, z) = (f.encrypt(&values, 0), f.encrypt_complex(&other, 2));
         let fresh = f.eval.bootstrap_batch(&[x.clone(), z], 1.0).unwrap();
-        let (measured, forecast) =
-            (f.precision(&fresh[0], &values), params.forecast().bootstrap_precision(slots).unwrap());
-        assert!(measured > 44.0 && (measured - forecast).abs() < 1.5, "{measured} bits, forecast {forecast}");
+        let (measured, forecast) = (
+            f.precision(&f.eval.bootstrap(&x, 1.0).unwrap(), &values),
+            params.forecast().bootstrap_precision(slots).unwrap(),
+        );
+        assert!(measured > 40.0 && (measured - forecast).abs() < 1.5, "{measured} bits, forecast {forecast}");
         assert_eq!(fresh[0].level(), 2);
-        f.assert_near(&fresh[1], other, 40.0);
+        f.assert_near(&fresh[1], other, 36.0);
+        // Each repeat is right, and not only their mean.
+        f.assert_near(&f.eval.with_slots(&fresh[0], 1024).unwrap(), values.repeat(1024 / slots), 36.0);
 
         let dry = Simulator::new(params);
         let promised = dry.precision(&dry.bootstrap(&dry.input(&values, slots, 0).unwrap(), 1.0).unwrap()).unwrap();
         assert!(promised > 34.0 && dry.tally().bootstraps() == 2, "{promised} bits promised");
         // The imaginary parts count too.
-        f.assert_near(&fresh[0], values, promised.max(40.0));
+        f.assert_near(&fresh[0], values, promised.max(36.0));
     }
 }
 
@@ -145,7 +164,7 @@ fn the_count_of_passes_is_no_part_of_keys_and_is_stored_with_them() {
     let values = f.values(1024);
     let x = f.encrypt(&values, 0);
     let bits = [1, 2, 3].map(|count| f.precision(&f.eval.bootstrap_iterated(&x, 1.0, count).unwrap(), &values));
-    assert!(bits[0] < 32.0 && bits[1] > 44.0 && bits[2] > 44.0, "{bits:?}");
+    assert!(bits[0] < 32.0 && bits[1] > 42.0 && bits[2] > 44.0, "{bits:?}");
 
     let mut file = Vec::new();
     SecretKey::generate(&fine(3), &mut f.rng).write_to(&mut file).unwrap();

@@ -69,6 +69,9 @@ fn an_impossible_request_names_a_change_that_works() {
     assert!(Requirements::new(depth, 30.0).generate().is_ok());
     assert!(Requirements::new(depth + 1, 30.0).generate().is_err());
 
+    let magnitude = limit_after(Requirements::new(1, 1.0).magnitude(4e9).bootstrap(256), "the magnitude to ");
+    assert_eq!(magnitude, 1 << 30);
+
     let bits = limit_after(Requirements::new(4, 1e9), "lower the precision to ") as f64;
     assert!(Requirements::new(4, bits).generate().is_ok());
     assert!(Requirements::new(4, bits + 1.0).generate().is_err());

@@ -22,7 +22,7 @@ pub(crate) struct Moduli {
     pub top_scale: f64,
 }
 
-/// The variances of the error in a slot's real part, for a bound of 1.
+/// The variances of the error in a slot's real part, over the square of the bound.
 pub(crate) struct BootstrapNoise {
     /// The [`message_ratio`] that they hold for.
     pub ratio: f64,
@@ -45,7 +45,8 @@ impl Forecast<'_> {
     /// The same as a standard deviation, like the rest of the noise model. It is that of the decrypted slots, and in
     /// proportion to the bound.
     pub fn bootstrap_noise(&self, slots: usize) -> Option<f64> {
-        let (noise, iterations) = (BootstrapNoise::of(self.params, slots)?, self.params.bootstrap().ok()?.iterations);
+        let (noise, iterations) =
+            (BootstrapNoise::of(self.params, slots, 1.0)?, self.params.bootstrap().ok()?.iterations);
         Some((noise.of_ends(self.rescale_noise(0).powi(2), iterations) + noise.left_after(iterations)).sqrt())
     }
 }
@@ -79,16 +80,16 @@ impl BootstrapNoise {
     }
 
     /// `None` unless `params` can bootstrap `slots` slots.
-    pub fn of(params: &Params, slots: usize) -> Option<Self> {
+    pub fn of(params: &Params, slots: usize, bound: f64) -> Option<Self> {
         params.check_slots(slots).ok()?;
         let layout = params.bootstrap().ok()?;
         let base_special = log2_product(&params.special_primes()[..params.base_special_primes()]).exp2();
         let moduli = Moduli { base: params.base_modulus(), base_special, top_scale: params.scale_at(params.top()) };
-        Some(Self::new(params.spec(), layout, moduli, slots))
+        Some(Self::new(params.spec(), layout, moduli, slots, bound))
     }
 
     /// For a set with the bootstrap `spec`, whose primes need not have been found.
-    pub fn new(set: &ParamsSpec, spec: &BootstrapSpec, moduli: Moduli, slots: usize) -> Self {
+    pub fn new(set: &ParamsSpec, spec: &BootstrapSpec, moduli: Moduli, slots: usize, bound: f64) -> Self {
         let (log_n, all_slots, scale) = (set.log_n, 1 << (set.log_n - 1), f64::from(set.scale_bits).exp2());
         let (Moduli { base, base_special, top_scale }, ratio, n) =
             (moduli, message_ratio(spec, log_n, slots), slots as f64);
@@ -96,7 +97,7 @@ impl BootstrapNoise {
         let shortest = |levels: &[u32]| levels.iter().map(|&bits| f64::from(bits).exp2()).fold(f64::INFINITY, f64::min);
 
         // Encoding rounds the entries of a matrix. The smaller a transform's gain makes them, the more that counts.
-        let gain = (base / (ratio * scale)).min(1.0);
+        let gain = (base / (ratio * scale * bound)).min(1.0);
         let entry = gain.powf(1.0 / spec.slots_to_coefficients.len() as f64) * shortest(&spec.slots_to_coefficients);
         let to_coefficients = n / 36.0 / entry.powi(2);
         // The key back from the sparse secret has all of q₀ as one digit, which a small P does not divide away.

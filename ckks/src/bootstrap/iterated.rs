@@ -5,7 +5,7 @@
 
 use num_complex::Complex64;
 
-use super::{Batch, BootstrapNoise};
+use super::Batch;
 use crate::scheme::Shape;
 use crate::{BootstrapSpec, Error, Result, SlotArithmetic};
 
@@ -15,6 +15,11 @@ pub(crate) trait OnePass: SlotArithmetic {
     /// The same slots, said to have `shape`.
     fn reshaped(x: Self::Value, shape: Shape) -> Self::Value;
     fn one_pass(&self, batch: &Batch, members: &[Self::Value], bound: f64) -> Result<Vec<Self::Value>>;
+
+    /// `fresh` − `x`, which has `shape`.
+    fn error_of(&self, fresh: &Self::Value, x: &Self::Value, shape: Shape) -> Result<Self::Value>;
+    /// `fresh` less the bootstrap of that `error`.
+    fn corrected(&self, fresh: &Self::Value, x: &Self::Value, error: &Self::Value) -> Result<Self::Value>;
 }
 
 /// Bootstraps `x` by itself.
@@ -36,12 +41,19 @@ pub(crate) fn iterate<A: OnePass>(
             "a bootstrap cannot take {iterations} iterations; use 1 to {most}"
         )));
     }
-    let (mut fresh, mut error_bound) = pass(eval, values, bound, &can_merge)?;
+    let pass = |values: &[A::Value], bound: f64| pass(eval, values, bound, iterations > 1, &can_merge);
+    let (mut fresh, mut error_bound) = pass(values, bound)?;
     for _ in 1..iterations {
-        let errors = fresh.iter().zip(values).map(|(y, x)| error_of(eval, y, x)).collect::<Result<Vec<_>>>()?;
-        let (errors, next_bound) = pass(eval, &errors, error_bound, &can_merge)?;
-        let corrected = |(y, error): (&A::Value, &A::Value)| Ok(A::reshaped(eval.sub(y, error)?, A::shape(y)));
-        fresh = fresh.iter().zip(&errors).map(corrected).collect::<Result<_>>()?;
+        let error_of = |(y, x): (&A::Value, &A::Value)| {
+            // It is laid out as x is. It is complex even where x is real, since noise is.
+            let (shape, height) = (A::shape(x).map(|_| Complex64::ZERO), A::shape(x).height.min(A::shape(y).height));
+            eval.error_of(y, x, Shape { height, is_real: false, ..shape })
+        };
+        let errors: Vec<A::Value> = fresh.iter().zip(values).map(error_of).collect::<Result<_>>()?;
+        let (errors, next_bound) = pass(&errors, error_bound)?;
+        for ((y, x), error) in fresh.iter_mut().zip(values).zip(&errors) {
+            *y = A::reshaped(eval.corrected(y, x, error)?, A::shape(y));
+        }
         error_bound = next_bound;
     }
     Ok(fresh)
@@ -52,25 +64,17 @@ fn pass<A: OnePass>(
     eval: &A,
     values: &[A::Value],
     bound: f64,
+    is_iterated: bool,
     can_merge: impl Fn(usize, usize) -> bool,
 ) -> Result<(Vec<A::Value>, f64)> {
     let shapes: Vec<Shape> = values.iter().map(A::shape).collect();
     let (mut results, mut error_bound) = (Vec::new(), f64::MIN_POSITIVE);
-    for batch in Batch::plan(eval.params(), &shapes, can_merge)? {
+    for batch in Batch::plan(eval.params(), &shapes, is_iterated, can_merge)? {
         let members: Vec<A::Value> = batch.members.iter().map(|&place| values[place].clone()).collect();
         results.extend(batch.members.iter().copied().zip(eval.one_pass(&batch, &members, bound)?));
-        let noise = BootstrapNoise::of(eval.params(), batch.merged_slots);
+        let noise = batch.noise(eval.params(), batch.merged_slots, bound);
         error_bound = error_bound.max(bound * noise.map_or(1.0, |noise| (batch.growth() * noise.worst()).min(1.0)));
     }
     results.sort_by_key(|&(place, _)| place);
     Ok((results.into_iter().map(|(_, result)| result).collect(), error_bound))
-}
-
-/// `fresh` − `x`, laid out as `x` is. It is complex even where `x` is real, since noise is.
-fn error_of<A: OnePass>(eval: &A, fresh: &A::Value, x: &A::Value) -> Result<A::Value> {
-    // What this leaves in the hidden slots of a cropped `x`, the next pass masks.
-    let whole = |x: &A::Value| A::reshaped(x.clone(), Shape { padding: None, ..A::shape(x) });
-    let error = eval.sub(&whole(fresh), &whole(x))?;
-    let shape = Shape { height: A::shape(&error).height, is_real: false, ..A::shape(x).map(|_| Complex64::ZERO) };
-    Ok(A::reshaped(error, shape))
 }

@@ -17,13 +17,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::batch::BOOST;
 use super::modular_reduction::restored;
+use super::modulus_raise::subsum_steps;
 use super::{Batch, BootstrapStages, result_shape};
 use crate::scheme::{Shape, powers_of_five};
 use crate::{Ciphertext, Evaluator, Result, SlotArithmetic};
-
-/// The members are first multiplied by this, so that the noise of merging them is small beside their own.
-const BOOST: i64 = 4;
 
 /// One level of the tree of merges.
 #[derive(Clone, Copy)]
@@ -101,13 +100,11 @@ pub(super) fn bootstrap_merged(
         merged.shape = Shape { slots: batch.merged_slots, padding: None, ..merged.shape };
     }
 
-    // Each merge has doubled the values, and each split will. The stages take both out.
-    let doublings = f64::from(1 << merges.len());
     let mut stages = BootstrapStages::new(eval, &merged, bound)?;
-    stages.headroom *= batch.growth() * BOOST as f64 * doublings;
-    stages.gain = (BOOST as f64 * doublings).recip();
+    stages.headroom *= batch.growth() * batch.gain();
+    stages.gain = batch.gain().recip();
     let parts = stages.up_to_reduction(&merged)?;
-    if let [Merge::Real] = merges[..] {
+    if let ([Merge::Real], false) = (&merges[..], batch.averages) {
         // The stage before has split those already, and neither gets the noise of the other's reduction.
         let of_real = BootstrapStages { result: Shape { is_real: true, padding: None, ..stages.result }, ..stages };
         let reduced = |(part, member): (Ciphertext, &Ciphertext)| {
@@ -115,8 +112,17 @@ pub(super) fn bootstrap_merged(
         };
         return parts.into_iter().zip(members).map(reduced).collect();
     }
-    // Before the last rescale, the scale is so large that the noise of the splits is nothing.
-    let mut values = vec![BootstrapStages { gain: stages.gain / doublings, ..stages }.reduce_unrescaled(&parts)?];
+    // Before the last rescale, the scale is so large that the noise of a key switch is nothing. Each of these steps
+    // and each split doubles the values, and the reduction makes up for that beforehand.
+    let steps: Vec<isize> = subsum_steps(eval.params(), stages.result.slots).filter(|_| batch.averages).collect();
+    stages.gain /= f64::from(1 << (steps.len() + merges.len()));
+    let mut sum = stages.reduce_unrescaled(&parts)?;
+    let shape = Shape { padding: None, ..sum.shape };
+    for step in steps {
+        sum.shape = Shape { slots: 2 * step as usize, ..shape };
+        sum = eval.sum_of_rotations(&sum, &[0, step])?;
+    }
+    let mut values = vec![Ciphertext { shape, ..sum }];
     for (merge, count) in merges.iter().zip(counts).rev() {
         values = values.iter().map(|w| merge.split(eval, w)).collect::<Result<Vec<_>>>()?.concat();
         values.truncate(count);

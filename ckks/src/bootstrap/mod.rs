@@ -17,7 +17,7 @@ pub(crate) use cost::ChainCost;
 pub(crate) use forecast::{BootstrapNoise, Moduli};
 pub(crate) use iterated::{OnePass, iterate, iterate_one};
 pub use stages::BootstrapStages;
-pub(crate) use stages::{headroom, key_specs, result_shape};
+pub(crate) use stages::{MOST_BOUND, headroom, key_specs, result_shape};
 
 use crate::scheme::Shape;
 use crate::{Ciphertext, Error, Evaluator, Result, SlotArithmetic};
@@ -57,12 +57,12 @@ pub trait Bootstrap: SlotArithmetic {
     /// Each pass after the first bootstraps the error that is left, and takes it away. That adds about five bits fewer
     /// than one pass keeps, until the noise of a rescale is all that is left. It takes no more levels and no more keys.
     ///
-    /// With fewer slots than N/2, the passes correct the mean of the repeats, which is what decryption gives. The
-    /// repeats still differ from each other as they do after one pass, and so does the padding of a short vector.
+    /// The later passes are those of complex values. Under the keys for fewer slots, a short vector's padding keeps the
+    /// error of the first pass.
     ///
     /// # Errors
-    /// Those of [`Self::bootstrap`], and [`Error::InvalidArgument`] for a count that is not from 1 to 8. The default
-    /// body always fails.
+    /// Those of [`Self::bootstrap`], and [`Error::InvalidArgument`] for a count that is not from 1 to 8, or for
+    /// fewer than all slots under parameters with no `double_angles`. The default body always fails.
     #[doc(alias = "META-BTS")]
     fn bootstrap_iterated(&self, _x: &Self::Value, _bound: f64, _iterations: usize) -> Result<Self::Value> {
         Err(Error::InvalidArgument(
@@ -76,8 +76,10 @@ pub trait Bootstrap: SlotArithmetic {
     /// - k values of n slots go as one of k·n slots, given the keys of
     ///   [`KeyPlan::bootstrap_batch`](crate::KeyPlan::bootstrap_batch). That one is up to √2·k times as large, which
     ///   can cost as many times the error of the reduction. The noise of the rescales at both ends stays as it is.
+    ///   With k in the hundreds, the first transform loses bits too. A dry run shows both.
     ///
-    /// Any others go one by one, as do all under parameters with no `double_angles`.
+    /// Any others go one by one, as do all under parameters with no `double_angles`. Where the parameters ask for
+    /// several passes, two real values share only the first.
     ///
     /// ```
     /// use ckks::prelude::*;
@@ -137,5 +139,15 @@ impl OnePass for Evaluator {
         }
         let stages = BootstrapStages::new(self, &members[0], bound)?;
         Ok(vec![stages.reduce_modulo(&stages.up_to_reduction(&members[0])?)?])
+    }
+
+    fn error_of(&self, fresh: &Ciphertext, x: &Ciphertext, shape: Shape) -> Result<Ciphertext> {
+        // What this leaves in the hidden slots of a cropped `x`, the next pass masks.
+        let whole = |x: &Ciphertext| Ciphertext { shape: Shape { padding: None, ..x.shape }, ..x.clone() };
+        Ok(Ciphertext { shape, ..self.sub(&whole(fresh), &whole(x))? })
+    }
+
+    fn corrected(&self, fresh: &Ciphertext, _: &Ciphertext, error: &Ciphertext) -> Result<Ciphertext> {
+        self.sub(fresh, error)
     }
 }

@@ -4,6 +4,9 @@ use super::{coefficients_to_slots, fourier, modular_reduction, modulus_raise, sl
 use crate::scheme::{KeySpec, Padding, Purpose, Shape};
 use crate::{BootstrapSpec, Ciphertext, Error, Evaluator, Params, Result, SlotArithmetic};
 
+/// No bootstrap takes a larger bound.
+pub(crate) const MOST_BOUND: f64 = (1 << 30) as f64;
+
 /// The four stages of one pass of a bootstrap, to time them or to decrypt in between. Each takes what the one before gave.
 ///
 /// A ciphertext modulo q₀ that is read modulo a larger Q decrypts to m + q₀·I, for a polynomial I with small whole
@@ -82,7 +85,7 @@ pub(crate) fn headroom(params: &Params, slots: usize, bound: f64) -> Result<f64>
     const LEAST_BOUND: f64 = 96.0;
     let ratio = modular_reduction::message_ratio(params.bootstrap()?, params.log_n(), slots);
     // Up to here the first stage's matrices keep their precision, and the last stage's values fit.
-    let limit = (params.max_value() / ratio).min(f64::from(1 << 30));
+    let limit = (params.max_value() / ratio).min(MOST_BOUND);
     if !(bound > 0.0 && bound <= limit) {
         return Err(Error::InvalidArgument(format!("the bound is {bound:e}; use one above 0, up to {limit:e}")));
     }

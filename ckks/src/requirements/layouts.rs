@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::{MAX_DEPTH, MAX_SCALE_BITS, Requirements};
-use crate::bootstrap::{BootstrapNoise, ChainCost, Moduli};
+use crate::bootstrap::{BootstrapNoise, ChainCost, MOST_BOUND, Moduli};
 use crate::scheme::{MARGIN_BITS, Noise, precision};
 use crate::simd::{FLOAT_BITS, NARROW_BITS};
 use crate::{BootstrapSpec, Params, ParamsSpec, Security};
@@ -38,16 +38,17 @@ impl Requirements {
     pub(super) fn with_fastest_layout(&self, log_n: u32, scales: RangeInclusive<u32>, slots: usize) -> Option<Params> {
         Security::sparse_limit(log_n, BootstrapSpec::default().sparse_weight).filter(|_| self.depth <= MAX_DEPTH)?;
         let limit = Security::dense_limit(log_n, self.security_bits).filter(|_| self.security_bits == 128)?;
-        let mut candidates = Vec::new();
-        for iterations in 1..=3 {
-            for spec in self.reductions(log_n, scales.clone(), iterations, slots) {
-                candidates.extend(transforms(&spec).filter_map(|spec| self.candidate(spec, limit, slots)));
-            }
-            // Within a ring, no layout is so much cheaper as to pay for another pass.
-            if !candidates.is_empty() {
-                break;
-            }
-        }
+        // Within a ring, no layout is so much cheaper as to pay for another pass.
+        (1..=3).find_map(|iterations| {
+            let reductions = self.reductions(log_n, scales.clone(), iterations, slots);
+            self.best_built(
+                reductions.iter().flat_map(transforms).filter_map(|spec| self.candidate(spec, limit, slots)).collect(),
+            )
+        })
+    }
+
+    /// The best of `candidates` that meets the demands with its real primes.
+    fn best_built(&self, mut candidates: Vec<Candidate>) -> Option<Params> {
         for _ in 0..TRIES {
             let fastest = candidates.iter().map(|candidate| candidate.time).min_by(f64::total_cmp)?;
             let as_fast = (0..candidates.len()).filter(|&index| candidates[index].time <= AS_FAST * fastest);
@@ -115,16 +116,17 @@ impl Requirements {
         let top_scale = above.iter().fold(scale_bits, |scale, &bits| (scale + f64::from(bits)) / 2.0).exp2();
         let base = f64::from(spec.base_bits).exp2();
         let moduli = Moduli { base, base_special: base * f64::from(1 << MARGIN_BITS), top_scale };
-        let noise = BootstrapNoise::new(spec, layout, moduli, slots);
+        let noise = BootstrapNoise::new(spec, layout, moduli, slots, self.magnitude.max(1.0));
 
         let rescale = Noise { log_n: spec.log_n, slots: 1 << (spec.log_n - 1), scale: scale_bits.exp2() }.division();
         let (ends, inside) = (noise.of_ends(rescale, layout.iterations), noise.left_after(layout.iterations));
         // As for the products, one pass must be precise in each repeat of the slots, and not only in their mean.
+        // Several passes make the repeats agree.
         let demanded = if layout.iterations == 1 { noise.in_each_repeat() } else { inside };
         let total = (3 * self.depth + 1) as f64 * rescale + ends + SAFETY * demanded;
         // A bootstrap's bound is at most the room at level 0 over the ratio.
         let room = (f64::from(below_level_0.min(120)) - 2.0 - scale_bits).exp2() / noise.ratio;
-        (precision(total) >= self.relative_bits() && room >= self.magnitude).then_some(ends + inside)
+        (precision(total) >= self.relative_bits() && room.min(MOST_BOUND) >= self.magnitude).then_some(ends + inside)
     }
 }
 

@@ -66,6 +66,7 @@ impl Requirements {
     /// The fastest secure parameters that meet every demand. If none do, the error says what to relax.
     ///
     /// The time is that of a product; with bootstrapping, that of one bootstrap and the products up to the next.
+    /// A later release may find faster ones. So store the result, or take it from the header of a stored key.
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] or [`Error::InvalidSlots`] for a demand that makes no sense, and

@@ -66,7 +66,8 @@ fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> 
     weighted_sums(targets, y[0].len(), &bits, weights, |chunk, numbers| {
         let (mut fractions, (halves, others)) = ([0.0; Chunk::LEN], numbers.split_at_mut(2 * count));
         for (triple, halves) in triples.iter().zip(halves.as_chunks_mut().0) {
-            y[0].prime.kernels.export_triple(triple, chunk, halves, &mut fractions);
+            // Narrow primes all have one kind of lanes.
+            in_triples[0].prime.kernels.export_triple(triple, chunk, halves, &mut fractions);
         }
         for (Limb { prime, lines }, residues) in singles.iter().zip(others.iter_mut()) {
             prime.kernels.export_chunk(lines, chunk, residues, &mut fractions);

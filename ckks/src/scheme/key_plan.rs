@@ -91,7 +91,8 @@ impl KeyPlan {
     }
 
     /// Adds [bootstrapping in one go](crate::Bootstrap::bootstrap_batch) of up to `count` ciphertexts that have `slots`
-    /// slots each, or of twice as many real ones. More than that take several goes.
+    /// slots each, or of twice as many real ones. More than that take several goes. With these keys alone, even a
+    /// single ciphertext has to go as a batch.
     #[must_use]
     pub fn bootstrap_batch(mut self, slots: usize, count: usize) -> Self {
         if count <= 1 {
@@ -116,7 +117,7 @@ impl KeyPlan {
         self.rotations.keys().copied()
     }
 
-    /// The slot counts that can be bootstrapped.
+    /// The slot counts that were given to [`Self::bootstrap`].
     pub fn bootstrap_slots(&self) -> impl Iterator<Item = usize> {
         self.bootstraps.iter().copied()
     }

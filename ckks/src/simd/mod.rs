@@ -4,9 +4,10 @@
 //!
 //! - [`isa`]: the vector instructions of AVX2 and of AVX-512, under common names.
 //! - [`lanes`]: modular arithmetic on a vector, in 32-bit lanes, `f64` lanes or 52-bit lanes, or on one word.
-//! - [`ntt`] and [`products`]: loops over a whole limb, for any lanes.
+//! - [`ntt`], [`dot`], [`combine`] and [`matrix`]: loops over a whole limb, for any lanes.
 //!
 //! [`Backend::kernels`] is the one dispatch point. It picks the lanes for a prime and hides them behind [`Kernels`].
+//! [`dispatch`] compiles each kernel for its lanes, under a name that a profiler shows.
 
 mod automorphism;
 mod backend;

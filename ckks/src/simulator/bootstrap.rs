@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::runs::{Errors, MIRRORS, Run, seed};
 use super::{Mode, Operation, Simulated, Simulator};
-use crate::bootstrap::{Batch, BootstrapNoise, OnePass, headroom, iterate, iterate_one, result_shape};
+use crate::bootstrap::{Batch, OnePass, headroom, iterate, iterate_one, result_shape};
 use crate::scheme::Shape;
 use crate::{Bootstrap, Error, Result, SlotArithmetic};
 
@@ -40,28 +40,63 @@ impl OnePass for Simulator {
     fn one_pass(&self, batch: &Batch, members: &[Simulated], bound: f64) -> Result<Vec<Simulated>> {
         // A cropped vector is alone in its batch, and takes the keys for the slots that it shows.
         let (slots, count) = (members[0].shape.visible_slots(), batch.merged_slots / batch.slots);
-        let fresh = members.iter().map(|x| self.refreshed(x, bound, batch.growth(), slots * count));
+        let fresh = members.iter().map(|x| self.refreshed(x, bound, batch, slots * count));
         let fresh = fresh.collect::<Result<_>>()?;
         self.count(Operation::Bootstrap(slots * count), self.level(&members[0]));
         self.need(|keys| keys.bootstrap_batch(slots, count));
         Ok(fresh)
     }
+
+    /// The errors of `fresh` will cancel, which runs cannot show. So the next pass gets only the noise of lowering it.
+    fn error_of(&self, fresh: &Simulated, x: &Simulated, shape: Shape) -> Result<Simulated> {
+        let zeros = self.value(shape, seed((fresh.seed, "error")), |_| vec![Complex64::ZERO; x.length()]);
+        Ok(self.rescaled(zeros))
+    }
+
+    fn corrected(&self, fresh: &Simulated, x: &Simulated, error: &Simulated) -> Result<Simulated> {
+        let raised = self.raised(&self.padded_with(x, Complex64::ZERO)?, |part| part);
+        let padding = fresh.shape.padding.map_or(Complex64::ZERO, |padding| padding.value);
+        self.sub(&Simulated { failure: x.failure, ..self.padded_with(&raised, padding)? }, error)
+    }
 }
 
 impl Simulator {
-    /// `x` after a pass of `merged_slots` slots, in which the values are up to `growth` times their `bound`.
-    fn refreshed(&self, x: &Simulated, bound: f64, growth: f64, merged_slots: usize) -> Result<Simulated> {
+    /// `x` after its `batch` has had a pass of `merged_slots` slots.
+    fn refreshed(&self, x: &Simulated, bound: f64, batch: &Batch, merged_slots: usize) -> Result<Simulated> {
         let shape = result_shape(&self.params, x.shape);
-        let headroom = growth * headroom(&self.params, merged_slots, bound)?;
+        let headroom = batch.growth() * headroom(&self.params, merged_slots, bound)?;
         let (failure, x) = (x.failure, self.padded_with(x, Complex64::ZERO)?);
-        let decoded: Vec<_> = self.mode.runs().filter(|_| x.length() > 0).map(|run| x.decoded(run)).collect();
-        if let Some(exact) = decoded.first().filter(|_| self.mode != Mode::Bare) {
-            check_bound(exact, bound * BOUND_TOLERANCE)?;
+        if x.length() > 0 && self.mode != Mode::Bare {
+            check_bound(&x.decoded(Run::Exact), bound * BOUND_TOLERANCE)?;
         }
+        let mut fresh = self.raised(&x, |part| headroom / TAU * (TAU * part / headroom).sin());
+        if let Some(noise) = (fresh.runs.len() > 1).then(|| batch.noise(&self.params, merged_slots, bound)).flatten() {
+            // There is a rescale at each end.
+            let (bound, rescale) = (headroom / noise.ratio, self.params.forecast().rescale_noise(0));
+            let repeats = (self.params.slots() / x.length()) as f64;
+            let mut shared = (bound * noise.shared.sqrt()).hypot(rescale / repeats.sqrt());
+            let mut own = bound * noise.own_where_steepest().sqrt();
+            if batch.averages {
+                shared = shared.hypot(own * (merged_slots as f64 / self.params.slots() as f64).sqrt());
+                own = 0.0;
+            }
+            // In a merged value, the other members bend each one's values too.
+            if batch.growth() > 1.0 {
+                shared = shared.hypot(bound * noise.left_after(1).sqrt());
+            }
+            let shown = (noise.of_ends(rescale.powi(2), 1) + bound.powi(2) * noise.left_after(1)).sqrt();
+            fresh = self.perturbed(fresh, Errors { shared, own: own.hypot(rescale), shown });
+        }
+        let padding = shape.padding.map_or(Complex64::ZERO, |padding| padding.value);
+        Ok(self.step("bootstrap", &[failure], self.padded_with(&fresh, padding)?))
+    }
 
-        // The raise averages the repeats. What is left of their own noise, they all share from here on.
-        let repeats = (self.params.slots() / x.length().max(1)) as f64;
-        let sine = |part: f64| headroom / TAU * (TAU * part / headroom).sin();
+    /// `x`, whose padding is zero, at the level after a bootstrap and with each part put through `sine`.
+    ///
+    /// The raise averages the repeats. What is left of their own noise, they all share from here on.
+    fn raised(&self, x: &Simulated, sine: impl Fn(f64) -> f64) -> Simulated {
+        let (shape, repeats) = (result_shape(&self.params, x.shape), (self.params.slots() / x.length().max(1)) as f64);
+        let decoded: Vec<_> = self.mode.runs().filter(|_| x.length() > 0).map(|run| x.decoded(run)).collect();
         let bent = |z: Complex64| Complex64::new(sine(z.re), if shape.is_real { 0.0 } else { sine(z.im) });
         let slot = |run: Run, slot: usize| {
             let at = |run: Run| decoded[run.index()][slot];
@@ -77,19 +112,7 @@ impl Simulator {
             }
         };
         let slots = |run| (0..shape.slots.min(x.length())).map(|index| slot(run, index)).collect();
-        let mut fresh = self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), slots);
-        if let Some(noise) = (fresh.runs.len() > 1).then(|| BootstrapNoise::of(&self.params, merged_slots)).flatten() {
-            // There is a rescale at each end.
-            let (bound, rescale) = (headroom / noise.ratio, self.params.forecast().rescale_noise(0));
-            let shared = (bound * noise.shared.sqrt()).hypot(rescale / repeats.sqrt());
-            let own = (bound * noise.own_where_steepest().sqrt()).hypot(rescale);
-            // In a merged value, the other members bend each one's values too.
-            let shared = if growth > 1.0 { shared.hypot(bound * noise.left_after(1).sqrt()) } else { shared };
-            let shown = (noise.of_ends(rescale.powi(2), 1) + bound.powi(2) * noise.left_after(1)).sqrt();
-            fresh = self.perturbed(fresh, Errors { shared, own, shown });
-        }
-        let padding = shape.padding.map_or(Complex64::ZERO, |padding| padding.value);
-        Ok(self.step("bootstrap", &[failure], self.padded_with(&fresh, padding)?))
+        self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), slots)
     }
 }
 

@@ -9,7 +9,8 @@
 //! | One key | [`switch_key`] | |
 //! | Hoisted: many keys | [`hoisted::each_image`] | All but one ModUp |
 //! | Hoisted, and added up | [`hoisted::sum_of_images`] | All but one ModDown too |
-//! | Double hoisted | [`hoisted::add_image`] | The ModDown of c₀, in a chain of switches |
+//! | Double hoisted, with weights | [`hoisted::weighted_sums_of_images`] | All but one ModDown for each sum |
+//! | Double hoisted, in a chain | [`hoisted::add_image`] | The ModDown of c₀ at each link |
 
 mod addend;
 mod digits;

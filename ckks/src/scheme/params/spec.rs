@@ -24,6 +24,7 @@ pub struct ParamsSpec {
     pub levels: usize,
     /// The pieces that key switching cuts the modulus into. More digits need a smaller extra modulus P, and larger
     /// keys. The default is the fastest secure count.
+    #[doc(alias = "dnum")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub digits: Option<usize>,
     /// The security to insist on: 128, 192 or 256 bits.

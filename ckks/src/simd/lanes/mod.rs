@@ -36,7 +36,8 @@ pub(super) struct Factor<V> {
     pub quotient: V,
 }
 
-/// One way to hold residues. A limb at rest is *normal*; inside the NTT, values are *lazy*, and may be a few times p.
+/// One way to hold residues. A limb at rest is *normal*; inside the NTT, and from a basis conversion to
+/// its NTT, values are *lazy*, and may be a few times p.
 ///
 /// No method branches on a residue, or indexes by one.
 pub(super) trait Lanes: Copy + Send + Sync + 'static {

@@ -9,7 +9,7 @@ pub(in crate::simd) trait Butterflies<L: Lanes>: Copy + Send + Sync + 'static {
     fn word(self, lanes: L, residue: u64) -> L::Word;
     /// From what the table keeps to what a butterfly takes.
     fn twiddle(self, lanes: L, stored: Factor<L::Vector>) -> Factor<L::Vector>;
-    /// From normal to what the first layer takes. [`Lanes::normalize`] takes what the last one gives.
+    /// From a limb's coefficients to what the first layer takes. [`Lanes::normalize`] takes what the last one gives.
     fn enter(self, lanes: L, a: L::Vector) -> L::Vector;
     /// As [`Lanes::forward`].
     fn butterfly(self, lanes: L, pair: [L::Vector; 2], w: Factor<L::Vector>, tighten: bool) -> [L::Vector; 2];
@@ -107,20 +107,21 @@ fn radix_4<L: Lanes, const IS_ROOT: bool>(
         let left = way.twiddle(lanes, children.load(lanes, 0, 1));
         let right = way.twiddle(lanes, children.load(lanes, 1, 1));
         for ((a, b), (c, d)) in quarters(node) {
-            let mut x = [*a, *b, *c, *d];
-            for vector in x.as_flattened_mut().iter_mut().filter(|_| IS_ROOT) {
+            let mut inputs = [*a, *b, *c, *d];
+            for vector in inputs.as_flattened_mut().iter_mut().filter(|_| IS_ROOT) {
                 *vector = way.enter(lanes, *vector);
             }
+            let [mut x0, mut x1, mut x2, mut x3] = inputs;
             // The second and the fourth quarter go first, since the next layer multiplies them.
             for i in 0..2 {
-                [x[1][i], x[3][i]] = way.butterfly(lanes, [x[1][i], x[3][i]], w, false);
+                [x1[i], x3[i]] = way.butterfly(lanes, [x1[i], x3[i]], w, false);
             }
             for i in 0..2 {
-                [x[0][i], x[2][i]] = way.butterfly(lanes, [x[0][i], x[2][i]], w, true);
+                [x0[i], x2[i]] = way.butterfly(lanes, [x0[i], x2[i]], w, true);
             }
             for i in 0..2 {
-                [a[i], b[i]] = way.butterfly(lanes, [x[0][i], x[1][i]], left, false);
-                [c[i], d[i]] = way.butterfly(lanes, [x[2][i], x[3][i]], right, false);
+                [a[i], b[i]] = way.butterfly(lanes, [x0[i], x1[i]], left, false);
+                [c[i], d[i]] = way.butterfly(lanes, [x2[i], x3[i]], right, false);
             }
         }
     }
