@@ -27,7 +27,7 @@ pub(crate) use convert::{RoundedDivision, convert_to_coefficients, divide};
 pub(crate) use limb::{Limb, Prime};
 pub use poly::{Coefficients, Ntt, Poly};
 pub use primes::{is_prime, ntt_primes_below};
-pub(crate) use products::{Operand, SumOfProducts};
+pub(crate) use products::{Operand, Pair, SumOfProducts};
 
 pub(crate) use crate::simd::Automorphism;
 pub use crate::simd::Modulus;

@@ -4,23 +4,28 @@
 //! caller first lists the terms, and one loop then reads each operand once.
 
 use super::{Automorphism, Limb, Prime};
-use crate::simd::{Buffer, DOT_LINES, Dot, Line};
+use crate::simd::{Buffer, DOT_LINES, Dot, Line, Term};
 
-/// `onto` + σ(`addend` + Σ a·b), where σ is the `automorphism`. What is missing is zero, or the identity.
+/// Both parts of a ciphertext, modulo one prime.
+pub(crate) type Pair = [Limb; 2];
+
+/// The pair `onto` + σ(`addend` + Σ (a₀, a₁)·b), where σ is the `automorphism`. What is missing is zero, or the identity.
 #[derive(Default)]
 pub(crate) struct SumOfProducts<'a> {
     /// The result takes its memory.
-    pub onto: Option<Limb>,
-    pub addend: Option<&'a Limb>,
-    /// The second of a pair may be short. There is at least one pair wherever there is an addend.
-    pub products: Vec<(&'a Limb, &'a Limb)>,
+    pub onto: Option<Pair>,
+    pub addend: [Option<&'a Limb>; 2],
+    /// The factor b may be short. There is at least one product wherever there is an addend.
+    pub products: Vec<([&'a Limb; 2], &'a Limb)>,
+    /// Further products (0, a₁)·b.
+    pub second_only: Vec<(&'a Limb, &'a Limb)>,
     pub automorphism: Option<&'a Automorphism>,
 }
 
-/// The first factor of a product in [`Limb::dots_of_dots`].
+/// The first factor of a product in [`SumOfProducts::nested`].
 #[derive(Clone, Copy)]
 pub(crate) enum Operand<'a> {
-    Limb(&'a Limb),
+    Pair([&'a Limb; 2]),
     /// The value of the inner sum at this place.
     Inner(usize),
 }
@@ -30,76 +35,172 @@ fn segment(lines: &[Line], index: usize, count: usize) -> &[Line] {
     &lines[index * lines.len() / count..][..lines.len() / count]
 }
 
-impl<'a> SumOfProducts<'a> {
-    /// The work for segment `index` of `count` of the result, which goes to `out`.
-    fn segment(&self, out: &'a mut [Line], accumulate: bool, index: usize, count: usize) -> Dot<'a> {
-        let len = self.products[0].0.len() / count;
-        let source = self.automorphism.map_or(index, |automorphism| automorphism.source(index, len));
-        let of = |limb: &'a Limb| segment(&limb.lines, source, count);
-        Dot {
-            out,
-            accumulate,
-            addend: self.addend.map(of),
-            terms: self.products.iter().map(|&(a, b)| (of(a), of(b))).collect(),
-            automorphism: self.automorphism.map(|automorphism| (automorphism, source * len)),
-        }
-    }
+/// Room for a sum of this many `products`. With none, that is its value too.
+fn room_for_sum(prime: &Prime, products: usize) -> Limb {
+    if products == 0 { Limb::zero(prime) } else { Limb::unset(prime, prime.degree()) }
 }
 
-impl Limb {
-    /// The value of each of `sums`. Operands that they share are read from memory once.
-    pub fn dots<'a>(prime: &Prime, sums: impl IntoIterator<Item = SumOfProducts<'a>>) -> Vec<Self> {
-        let mut sums: Vec<SumOfProducts> = sums.into_iter().collect();
-        let accumulates: Vec<bool> = sums.iter().map(|sum| sum.onto.is_some()).collect();
-        let start = |sum: &mut SumOfProducts| sum.onto.take().unwrap_or_else(|| Self::start(prime, sum.products.len()));
-        let mut results: Vec<Self> = sums.iter_mut().map(start).collect();
-        let work = sums.iter().zip(&mut results).zip(accumulates).filter(|((sum, _), _)| !sum.products.is_empty());
-        let mut dots: Vec<Dot> = work.map(|((sum, out), onto)| sum.segment(&mut out.lines, onto, 0, 1)).collect();
-        prime.kernels.dot(&mut dots);
-        results
-    }
-
-    /// [`Self::dots`] for the two parts of a ciphertext.
-    pub fn two_dots(prime: &Prime, sums: [SumOfProducts; 2]) -> [Self; 2] {
-        let mut results = Self::dots(prime, sums).into_iter();
-        [0, 1].map(|_| results.next().expect("there are two sums"))
+impl<'a> SumOfProducts<'a> {
+    /// Its value.
+    pub fn compute(mut self, prime: &Prime) -> Pair {
+        let (accumulate, products) = (self.onto.is_some(), self.products.len() + self.second_only.len());
+        let mut pair = self.onto.take().unwrap_or_else(|| [0, 1].map(|_| room_for_sum(prime, products)));
+        if products > 0 {
+            let outs = pair.each_mut().map(|limb| &mut *limb.lines);
+            prime.kernels.dot_pairs(&mut [self.segment(prime, outs, accumulate, 0, 1)]);
+        }
+        pair
     }
 
     /// The value of each of the `outer` sums of products, whose factors may be values of the `inner` ones. Each of
     /// those has a product, and no `onto`.
     ///
     /// It goes an eighth of a limb at a time, so the inner values never leave the cache.
-    pub fn dots_of_dots(prime: &Prime, inner: &[SumOfProducts], outer: &[Vec<(Operand, &Self)>]) -> Vec<Self> {
+    pub fn nested(prime: &Prime, inner: &[Self], outer: &[Vec<(Operand, &Limb)>]) -> Vec<Pair> {
         /// The shortest limbs have this many lines, and so can be cut this often.
         const MOST_SEGMENTS: usize = 8;
         let lines = prime.degree() / prime.kernels.per_line();
         let count = MOST_SEGMENTS.min(lines / DOT_LINES);
-        let mut values: Vec<Buffer> = inner.iter().map(|_| Buffer::new(lines / count)).collect();
-        let mut results: Vec<Self> = outer.iter().map(|products| Self::start(prime, products.len())).collect();
+        let mut values = Vec::from_iter(inner.iter().map(|_| [0, 1].map(|_| Buffer::new(lines / count))));
+        let mut results = Vec::from_iter(outer.iter().map(|sum| [0, 1].map(|_| room_for_sum(prime, sum.len()))));
         for index in 0..count {
-            let work = inner.iter().zip(&mut values);
-            prime.kernels.dot(&mut Vec::from_iter(work.map(|(sum, out)| sum.segment(out, false, index, count))));
-            let mut dots: Vec<Dot> = Vec::new();
+            // One after the other: memory gives a few long runs nearly twice as fast as many short ones.
+            for (sum, value) in inner.iter().zip(&mut values) {
+                let outs = value.each_mut().map(|buffer| &mut **buffer);
+                prime.kernels.dot_pairs(&mut [sum.segment(prime, outs, false, index, count)]);
+            }
+            let of = |limb| segment(limb, index, count);
+            let mut dots = Vec::new();
             for (products, result) in outer.iter().zip(&mut results).filter(|(products, _)| !products.is_empty()) {
                 let terms = products.iter().map(|&(a, b)| match a {
-                    Operand::Limb(a) => (segment(&a.lines, index, count), segment(&b.lines, index, count)),
-                    Operand::Inner(place) => (&*values[place], segment(&b.lines, index, count)),
+                    Operand::Pair(a) => Term::EachPart(a.map(|limb| of(&limb.lines)), of(&b.lines)),
+                    Operand::Inner(place) => Term::EachPart(values[place].each_ref().map(|a| &**a), of(&b.lines)),
                 });
-                let out = &mut result.lines[index * lines / count..][..lines / count];
-                dots.push(Dot { out, accumulate: false, addend: None, terms: terms.collect(), automorphism: None });
+                let outs = result.each_mut().map(|limb| &mut limb.lines[index * lines / count..][..lines / count]);
+                dots.push(Dot {
+                    outs,
+                    accumulate: false,
+                    addends: [None; 2],
+                    terms: terms.collect(),
+                    automorphism: None,
+                });
             }
-            prime.kernels.dot(&mut dots);
+            prime.kernels.dot_pairs(&mut dots);
         }
         results
     }
 
-    /// `onto` + `a`·`b`.
-    pub fn product(onto: Option<Self>, a: &Self, b: &Self) -> Self {
-        Self::dots(&a.prime, [SumOfProducts { onto, products: vec![(a, b)], ..SumOfProducts::default() }]).remove(0)
+    /// The work for segment `index` of `count` of the result, which goes to `outs`.
+    fn segment(
+        &self,
+        prime: &Prime,
+        outs: [&'a mut [Line]; 2],
+        accumulate: bool,
+        index: usize,
+        count: usize,
+    ) -> Dot<'a, 2> {
+        let len = prime.degree() / count;
+        let source = self.automorphism.map_or(index, |automorphism| automorphism.source(index, len));
+        let of = |limb: &'a Limb| segment(&limb.lines, source, count);
+        let of_both = self.products.iter().map(|&(a, b)| Term::EachPart(a.map(of), of(b)));
+        let of_second = self.second_only.iter().map(|&(a, b)| Term::LastPart(of(a), of(b)));
+        Dot {
+            outs,
+            accumulate,
+            addends: self.addend.map(|addend| addend.map(of)),
+            terms: of_both.chain(of_second).collect(),
+            automorphism: self.automorphism.map(|automorphism| (automorphism, source * len)),
+        }
+    }
+}
+
+impl Limb {
+    /// `onto` + Σ a·b over the `products`. Each b may be short.
+    pub fn dot(prime: &Prime, onto: Option<Self>, products: &[(&Self, &Self)]) -> Self {
+        let accumulate = onto.is_some();
+        let mut result = onto.unwrap_or_else(|| room_for_sum(prime, products.len()));
+        if !products.is_empty() {
+            let terms = products.iter().map(|(a, b)| Term::EachPart([&a.lines], &b.lines)).collect();
+            prime.kernels.dot(Dot {
+                outs: [&mut result.lines],
+                accumulate,
+                addends: [None],
+                terms,
+                automorphism: None,
+            });
+        }
+        result
     }
 
-    /// Room for a sum of this many `products`. With none, that is its value too.
-    fn start(prime: &Prime, products: usize) -> Self {
-        if products == 0 { Self::zero(prime) } else { Self::unset(prime, prime.degree()) }
+    /// `onto` + `a`·`b`.
+    pub fn product(onto: Option<Self>, a: &Self, b: &Self) -> Self {
+        Self::dot(&a.prime, onto, &[(a, b)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::Backend;
+    use crate::ring::{Ring, ntt_primes_below};
+
+    const LOG_N: u32 = 11;
+    const SHORT: usize = 128;
+
+    /// Random residues, among which the largest in size come often, and at the same places in every limb.
+    fn limb(prime: &Prime, len: usize, rng: &mut impl RngExt) -> Limb {
+        let p = prime.value();
+        let mut residue = |place: usize| [p - 1, p / 2, p / 2 + 1, rng.random_range(0..p)][place * 4 / len];
+        Limb::from_residues(prime, &Vec::from_iter((0..len).map(&mut residue)))
+    }
+
+    /// `sum` + a·b in whole numbers.
+    fn add_product(sum: &mut [u64], a: &Limb, b: &Limb) {
+        let (p, run, b) = (u128::from(a.prime.value()), a.len() / b.len(), b.residues());
+        for (place, (sum, a)) in sum.iter_mut().zip(a.residues()).enumerate() {
+            *sum = ((u128::from(*sum) + u128::from(a) * u128::from(b[place / run])) % p) as u64;
+        }
+    }
+
+    #[test]
+    fn sums_of_any_length_are_those_of_whole_numbers() {
+        let mut rng = rand_chacha::ChaCha20Rng::seed_from_u64(1);
+        let primes = [30, 31, 45, 49, 50, 61].map(|bits| ntt_primes_below(1 << bits, LOG_N).next().unwrap());
+        let map = Automorphism::new(LOG_N, 25);
+        for prime in
+            Backend::available().into_iter().flat_map(|backend| Ring::new(LOG_N, &primes, backend).unwrap().primes)
+        {
+            let full = Vec::from_iter((0..9).map(|_| limb(&prime, 1 << LOG_N, &mut rng)));
+            let short = limb(&prime, SHORT, &mut rng);
+            for count in [1, 2, 7, 8, 13, 14, 15, 16, 33] {
+                let factor = |k: usize| if k % 3 == 1 { &short } else { &full[k % 4] };
+                let products = Vec::from_iter((0..count).map(|k| ([&full[k % 5], &full[k % 7]], factor(k))));
+                let mut expected = [full[7].residues(), full[8].residues()];
+                for (a, b) in &products {
+                    expected.iter_mut().zip(a).for_each(|(sum, a)| add_product(sum, a, b));
+                }
+                let firsts = Vec::from_iter(products.iter().map(|&([a, _], b)| (a, b)));
+                assert!(Limb::dot(&prime, Some(full[7].clone()), &firsts).residues() == expected[0]);
+
+                add_product(&mut expected[1], &full[5], &full[6]);
+                let expected = expected.map(|sum| Limb::from_residues(&prime, &sum));
+                let sum = || SumOfProducts {
+                    addend: [Some(&full[7]), Some(&full[8])],
+                    products: products.clone(),
+                    second_only: vec![(&full[5], &full[6])],
+                    ..SumOfProducts::default()
+                };
+                let onto = Some([full[0].clone(), full[1].clone()]);
+                let moved = SumOfProducts { onto, automorphism: Some(&map), ..sum() }.compute(&prime);
+                for (part, plain) in sum().compute(&prime).into_iter().enumerate() {
+                    assert!(plain.residues() == expected[part].residues(), "{} with {count}", prime.value());
+                    assert!(
+                        moved[part].residues() == expected[part].permuted(&map).plus(&full[part], false).residues()
+                    );
+                }
+            }
+        }
     }
 }

@@ -15,7 +15,8 @@ pub(super) fn combine<L: Lanes>(
     scalars: &[L::Word],
     accumulate: bool,
 ) {
-    for (batch, (rows, scalars)) in rows.chunks(L::TERMS).zip(scalars.chunks(L::TERMS)).enumerate() {
+    let most_terms = lanes.most_terms();
+    for (batch, (rows, scalars)) in rows.chunks(most_terms).zip(scalars.chunks(most_terms)).enumerate() {
         for (index, out) in cast_slice_mut::<_, Bundle<L>>(out).iter_mut().enumerate() {
             lanes.prefetch_ahead(out, PREFETCH_BYTES);
             let mut sums = [lanes.empty_sum(); BUNDLE];

@@ -1,9 +1,12 @@
 //! Sums of products of limbs. Products are added up exactly, and reduced once for as many as the lanes allow.
+//!
+//! A ciphertext has two *parts*, and nearly every factor multiplies both: a digit the two halves of a key, a diagonal
+//! the two parts of a rotation. So one loop makes the sums of all parts, and loads each such factor once.
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::lanes::Lanes;
-use super::{Automorphism, Line};
+use super::{Automorphism, Line, MAX_WIDTH};
 
 /// The lines in a chunk. All sums take their turn at one chunk, so operands that they share are still in cache.
 pub(crate) const CHUNK: usize = 32;
@@ -15,30 +18,34 @@ pub(super) const PREFETCH_BYTES: usize = 1024;
 type Chunk = [Line; CHUNK];
 pub(super) type Bundle<L> = [<L as Lanes>::Vector; BUNDLE];
 
-/// The factors a and b of a product. A b that is shorter than its a stands for runs of equal residues.
-type Term<'a> = (&'a [Line], &'a [Line]);
-
-/// One sum σ(addend + Σ a·b) to compute.
-pub(crate) struct Dot<'a> {
-    pub out: &'a mut [Line],
-    /// Whether to add to what `out` holds.
+/// The sums σ(addend + Σ a·b) of one or two parts. Each part has its own a, and all have the same b.
+pub(crate) struct Dot<'a, const PARTS: usize> {
+    pub outs: [&'a mut [Line]; PARTS],
+    /// Whether to add to what `outs` hold.
     pub accumulate: bool,
-    pub addend: Option<&'a [Line]>,
+    pub addends: [Option<&'a [Line]>; PARTS],
     /// At least one.
-    pub terms: Vec<Term<'a>>,
-    /// σ, and the place in their limbs of the operands' first residue. They are an aligned run, and `out` is its image.
+    pub terms: Vec<Term<'a, PARTS>>,
+    /// σ, and the place in their limbs of the operands' first residue. They are an aligned run, and `outs` its image.
     pub automorphism: Option<(&'a Automorphism, usize)>,
 }
 
+/// The factors a and b of a product.
+#[derive(Clone, Copy)]
+pub(crate) enum Term<'a, const PARTS: usize> {
+    /// A b that is shorter than its a stands for runs of equal residues.
+    EachPart([&'a [Line]; PARTS], &'a [Line]),
+    LastPart(&'a [Line], &'a [Line]),
+}
+
 /// One chunk of the terms that are reduced together, sorted so that no loop over them has a choice to make.
-struct Batch<'a, L: Lanes> {
+struct Batch<'a, L: Lanes, const PARTS: usize> {
     /// The first residue of the chunk.
     start: usize,
-    full: Vec<(&'a Chunk, &'a Chunk)>,
-    /// Terms with a short b: its residues, and log₂ of the length of its runs. These runs cover whole bundles.
-    long_runs: Vec<(&'a Chunk, &'a [L::Word], u32)>,
-    /// And these whole vectors.
-    short_runs: Vec<(&'a Chunk, &'a [L::Word], u32)>,
+    full: Vec<([&'a Chunk; PARTS], &'a Chunk)>,
+    /// Terms with a short b: its residues, and log₂ of the length of its runs. A run has at least [`MAX_WIDTH`].
+    short: Vec<([&'a Chunk; PARTS], &'a [L::Word], u32)>,
+    last: Vec<(&'a Chunk, &'a Chunk)>,
 }
 
 #[inline(always)]
@@ -46,13 +53,11 @@ fn chunk(limb: &[Line], index: usize) -> &Chunk {
     &limb.as_chunks().0[index]
 }
 
-#[inline(always)]
-fn bundle<L: Lanes>(chunk: &Chunk, index: usize) -> &Bundle<L> {
-    &cast_slice(chunk)[index]
-}
-
 /// Runs `$body` for each vector of a bundle. A loop is not always unrolled, and then the sums leave their registers.
 macro_rules! for_bundle {
+    ($i:ident if $condition:expr, $body:expr) => {
+        for_bundle!($i, if $condition { $body })
+    };
     ($i:ident, $body:expr) => {
         for_bundle!($i, $body, [0, 1, 2, 3])
     };
@@ -63,96 +68,133 @@ macro_rules! for_bundle {
 }
 pub(super) use for_bundle;
 
-impl<'a, L: Lanes> Batch<'a, L> {
+impl<'a, L: Lanes, const PARTS: usize> Batch<'a, L, PARTS> {
+    /// A bundle of sums has this many vectors of each part: sum i is vector i % `EACH` of part i / `EACH`.
+    const EACH: usize = BUNDLE / PARTS;
+
     #[inline(always)]
-    fn load(&mut self, terms: &[Term<'a>], index: usize) {
+    fn load(&mut self, terms: &[Term<'a, PARTS>], index: usize) {
         self.start = index * size_of::<Chunk>() / size_of::<L::Word>();
         self.full.clear();
-        self.long_runs.clear();
-        self.short_runs.clear();
-        for &(a, b) in terms {
-            match a.len().ilog2() - b.len().ilog2() {
-                0 => self.full.push((chunk(a, index), chunk(b, index))),
-                bits if 1 << bits >= BUNDLE * L::WIDTH => self.long_runs.push((chunk(a, index), cast_slice(b), bits)),
-                bits => self.short_runs.push((chunk(a, index), cast_slice(b), bits)),
+        self.short.clear();
+        self.last.clear();
+        for term in terms {
+            match *term {
+                Term::EachPart(a, b) if a[0].len() == b.len() => {
+                    self.full.push((a.map(|a| chunk(a, index)), chunk(b, index)));
+                }
+                Term::EachPart(a, b) => {
+                    let bits = a[0].len().trailing_zeros() - b.len().trailing_zeros();
+                    self.short.push((a.map(|a| chunk(a, index)), cast_slice(b), bits));
+                }
+                Term::LastPart(a, b) => self.last.push((chunk(a, index), chunk(b, index))),
             }
         }
     }
 
-    /// Sets `out` to the sum of the terms and `addend`, or adds that to it. Meanwhile it asks for what the `next`
-    /// permutation will touch: a chunk, and that chunk's sources.
+    /// The vectors of `chunk` that go into bundle `index`.
     #[inline(always)]
-    fn sum(&self, lanes: L, out: &mut Chunk, addend: Option<&Chunk>, accumulate: bool, next: Option<(&Chunk, &[u32])>) {
-        for (index, out) in cast_slice_mut::<_, Bundle<L>>(out).iter_mut().enumerate() {
-            let (mut sums, first) = ([lanes.empty_sum(); BUNDLE], self.start + index * BUNDLE * L::WIDTH);
-            if let Some(addend) = addend {
-                let addend = bundle::<L>(addend, index);
-                lanes.prefetch_ahead(addend, PREFETCH_BYTES);
-                for_bundle!(i, sums[i] = lanes.start_sum(addend[i]));
+    fn vectors(chunk: &Chunk, index: usize) -> &[L::Vector] {
+        &cast_slice(chunk)[index * Self::EACH..][..Self::EACH]
+    }
+
+    /// Those of several `chunks`. It also asks for the ones that will be needed soon.
+    #[inline(always)]
+    fn read<const COUNT: usize>(lanes: L, chunks: [&Chunk; COUNT], index: usize) -> [&[L::Vector]; COUNT] {
+        let mut all = [&[][..]; COUNT];
+        for (vectors, chunk) in all.iter_mut().zip(chunks) {
+            *vectors = Self::vectors(chunk, index);
+            lanes.prefetch_ahead(vectors, PREFETCH_BYTES);
+        }
+        all
+    }
+
+    /// Sets `outs` to the sums of the terms and `addends`, or adds those to them. Meanwhile it asks for what the `next`
+    /// permutation will touch: a chunk of each part, and those chunks' sources.
+    #[inline(always)]
+    fn sum(
+        &self,
+        lanes: L,
+        outs: [&mut Chunk; PARTS],
+        addends: [Option<&Chunk>; PARTS],
+        accumulate: bool,
+        next: Option<([&Chunk; PARTS], &[u32])>,
+    ) {
+        let each = Self::EACH;
+        for index in 0..size_of::<Chunk>() / size_of::<L::Vector>() / each {
+            let mut sums = [lanes.empty_sum(); BUNDLE];
+            for (part, addend) in addends.into_iter().enumerate() {
+                if let Some(addend) = addend {
+                    let [addend] = Self::read(lanes, [addend], index);
+                    for_bundle!(i if i / each == part, sums[i] = lanes.start_sum(addend[i % each]));
+                }
             }
             for &(a, b) in &self.full {
-                let (a, b) = (bundle::<L>(a, index), bundle::<L>(b, index));
-                lanes.prefetch_ahead(a, PREFETCH_BYTES);
-                lanes.prefetch_ahead(b, PREFETCH_BYTES);
-                for_bundle!(i, sums[i] = lanes.mul_add(sums[i], a[i], b[i]));
+                let (a, [b]) = (Self::read(lanes, a, index), Self::read(lanes, [b], index));
+                for_bundle!(i, sums[i] = lanes.mul_add(sums[i], a[i / each][i % each], b[i % each]));
             }
-            for &(a, b, bits) in &self.long_runs {
-                let (a, b) = (bundle::<L>(a, index), lanes.splat(b[first >> bits]));
-                lanes.prefetch_ahead(a, PREFETCH_BYTES);
-                for_bundle!(i, sums[i] = lanes.mul_add_splat(sums[i], a[i], b));
+            for &(a, b, bits) in &self.short {
+                let (a, first) = (Self::read(lanes, a, index), self.start + index * each * L::WIDTH);
+                for_bundle!(i, {
+                    // Vectors that are sure to lie in one run get one place, so that their b is loaded once.
+                    let place = first + i % each * L::WIDTH / MAX_WIDTH * MAX_WIDTH;
+                    sums[i] = lanes.mul_add_splat(sums[i], a[i / each][i % each], lanes.splat(b[place >> bits]));
+                });
             }
-            for &(a, b, bits) in &self.short_runs {
-                let a = bundle::<L>(a, index);
-                lanes.prefetch_ahead(a, PREFETCH_BYTES);
-                for_bundle!(
-                    i,
-                    sums[i] = lanes.mul_add_splat(sums[i], a[i], lanes.splat(b[(first + i * L::WIDTH) >> bits]))
-                );
+            for &(a, b) in &self.last {
+                let [a, b] = Self::read(lanes, [a, b], index);
+                for_bundle!(i if i / each == PARTS - 1, sums[i] = lanes.mul_add(sums[i], a[i % each], b[i % each]));
             }
-            if let Some((moved, sources)) = next {
-                lanes.prefetch_ahead(bundle::<L>(moved, index), 0);
-                lanes.prefetch_ahead(&sources[..BUNDLE * L::WIDTH], index * BUNDLE * L::WIDTH * size_of::<u32>());
-            } else {
-                lanes.prefetch_ahead(out, PREFETCH_BYTES);
+            let (written, ahead) = next.map_or((outs.each_ref().map(|out| &**out), PREFETCH_BYTES), |next| (next.0, 0));
+            for chunk in written {
+                lanes.prefetch_ahead(Self::vectors(chunk, index), ahead);
             }
-            if accumulate {
-                for_bundle!(i, out[i] = lanes.add(out[i], lanes.reduce_sum(sums[i])));
-            } else {
-                for_bundle!(i, out[i] = lanes.reduce_sum(sums[i]));
+            if let Some((_, sources)) = next {
+                lanes.prefetch_ahead(&sources[..each * L::WIDTH], index * each * L::WIDTH * size_of::<u32>());
             }
+            for_bundle!(i, {
+                let out: &mut L::Vector = &mut cast_slice_mut(&mut outs[i / each][..])[index * each + i % each];
+                let sum = lanes.reduce_sum(sums[i]);
+                *out = if accumulate { lanes.add(*out, sum) } else { sum };
+            });
         }
     }
 }
 
 /// Computes several sums over limbs of one length.
 #[inline(always)]
-pub(super) fn dot<L: Lanes>(lanes: L, dots: &mut [Dot<'_>]) {
+pub(super) fn dot<L: Lanes, const PARTS: usize>(lanes: L, dots: &mut [Dot<'_, PARTS>]) {
     let per_chunk = size_of::<Chunk>() / size_of::<L::Word>();
-    let mut batch = Batch::<L> { start: 0, full: Vec::new(), long_runs: Vec::new(), short_runs: Vec::new() };
-    // A sum with an automorphism is made here, in the L1 cache, and moved from here.
-    let mut unmoved: Chunk = Zeroable::zeroed();
-    for index in 0..dots.first().map_or(0, |dot| dot.out.len() / CHUNK) {
-        for Dot { out, accumulate, addend, terms, automorphism } in dots.iter_mut() {
+    let mut batch = Batch::<L, PARTS> { start: 0, full: Vec::new(), short: Vec::new(), last: Vec::new() };
+    // Sums with an automorphism are made here, in the L1 cache, and moved from here.
+    let mut unmoved: [Chunk; PARTS] = Zeroable::zeroed();
+    let most_terms = lanes.most_terms();
+    for index in 0..dots.first().map_or(0, |dot| dot.outs[0].len() / CHUNK) {
+        for Dot { outs, accumulate, addends, terms, automorphism } in dots.iter_mut() {
             let (mut place, mut sources) = (index, None);
             if let Some((automorphism, first)) = *automorphism {
                 place = automorphism.destination(first / per_chunk + index, per_chunk);
                 sources = Some(&automorphism.sources[place * per_chunk..][..per_chunk]);
             }
-            let out: &mut [Chunk] = out.as_chunks_mut().0;
-            let out = &mut out[place & (out.len() - 1)];
-            let (sum, onto, next) = match sources {
-                Some(sources) => (&mut unmoved, false, Some((&*out, sources))),
-                None => (&mut *out, *accumulate, None),
-            };
-            for (count, terms) in terms.chunks(L::TERMS).enumerate() {
+            let mut outs = outs.each_mut().map(|out| {
+                let out: &mut [Chunk] = out.as_chunks_mut().0;
+                &mut out[place & (out.len() - 1)]
+            });
+            for (count, terms) in terms.chunks(most_terms).enumerate() {
                 batch.load(terms, index);
-                let addend = addend.filter(|_| count == 0).map(|addend| chunk(addend, index));
-                batch.sum(lanes, sum, addend, onto || count > 0, next);
+                let addends = addends.map(|addend| addend.filter(|_| count == 0).map(|addend| chunk(addend, index)));
+                let (sums, onto, next) = match sources {
+                    Some(sources) => (unmoved.each_mut(), false, Some((outs.each_ref().map(|out| &**out), sources))),
+                    None => (outs.each_mut().map(|out| &mut **out), *accumulate, None),
+                };
+                batch.sum(lanes, sums, addends, onto || count > 0, next);
             }
-            match sources {
-                Some(sources) if *accumulate => permute(lanes, out, &unmoved, sources, true),
-                Some(sources) => permute(lanes, out, &unmoved, sources, false),
-                None => {}
+            for (out, unmoved) in outs.into_iter().zip(&unmoved) {
+                match sources {
+                    Some(sources) if *accumulate => permute(lanes, out, unmoved, sources, true),
+                    Some(sources) => permute(lanes, out, unmoved, sources, false),
+                    None => {}
+                }
             }
         }
     }

@@ -32,7 +32,9 @@ pub(crate) trait Kernels: Send + Sync {
     /// Sets `out` to the image of the NTT `source`.
     fn permute(&self, out: &mut [Line], source: &[Line], automorphism: &Automorphism);
     /// See [`dot::dot`].
-    fn dot(&self, sums: &mut [Dot<'_>]);
+    fn dot(&self, sum: Dot<'_, 1>);
+    /// The same for several sums of two parts each.
+    fn dot_pairs(&self, sums: &mut [Dot<'_, 2>]);
     /// Sets `out` to Σ limb·residue over at least one term, or adds that to it.
     fn combine(&self, out: &mut [Line], terms: &[(&[Line], u64)], accumulate: bool);
 
@@ -128,7 +130,12 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
         vectorized!(lanes, dot::permute(lanes, out, source, sources, false));
     }
 
-    fn dot(&self, sums: &mut [Dot<'_>]) {
+    fn dot(&self, sum: Dot<'_, 1>) {
+        let lanes = self.lanes;
+        vectorized!(lanes, dot::dot(lanes, &mut [sum]));
+    }
+
+    fn dot_pairs(&self, sums: &mut [Dot<'_, 2>]) {
         let lanes = self.lanes;
         vectorized!(lanes, dot::dot(lanes, sums));
     }

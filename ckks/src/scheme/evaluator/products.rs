@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use super::Evaluator;
 use super::aligned::Aligned;
-use crate::ring::{Limb, Poly};
-use crate::scheme::key_switch::{Extended, Pair, Pending, switch_key};
+use crate::ring::{Limb, Pair, Poly};
+use crate::scheme::key_switch::{Extended, Pending, switch_key};
 use crate::scheme::{ChainIndex, Ciphertext, Context, KeyId, Purpose, Shape, SlotArithmetic, Term};
 use crate::scheme::{check_sizes, check_values, shortest_period, to_complex};
 use crate::{Error, Result, threads};
@@ -143,10 +143,7 @@ impl Evaluator {
         let shape = self.shape_of_sum(None, terms)?;
         let aligned = self.align(terms, shape.chain_index)?;
         let key = self.keys.find(Purpose::Relinearization, shape.chain_index)?;
-        let d2 = self
-            .context()
-            .ring_at(shape.chain_index)
-            .build(|index, prime| Limb::dots(prime, [aligned.quadratic(index, None)]).remove(0));
+        let d2 = self.context().ring_at(shape.chain_index).build(|index, prime| aligned.quadratic(index, prime, None));
         let chain_index = shape.chain_index.below();
         Ok(x.sibling(switch_key(self.context(), &d2, key, &aligned, chain_index), Shape { chain_index, ..shape }))
     }

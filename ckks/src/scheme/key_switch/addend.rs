@@ -7,17 +7,17 @@ use crate::ring::{Poly, SumOfProducts};
 
 /// Two parts modulo Q, as terms that have not been added up yet.
 pub(crate) trait Addend: Sync {
-    /// The terms of each part, modulo prime number `index` of QP.
+    /// Their terms, modulo prime number `index` of QP.
     ///
     /// ModDown will divide by P, so what must be added is P times the part. Modulo a prime of P that is zero: no terms.
     /// Modulo a prime of Q, where an [`Extended`](super::Extended) is held divided by P, it is the part's own limb.
-    fn terms(&self, index: usize) -> [SumOfProducts<'_>; 2];
+    fn terms(&self, index: usize) -> SumOfProducts<'_>;
 }
 
 /// c₀ alone, or c₀ and c₁.
 impl Addend for [Poly] {
-    fn terms(&self, index: usize) -> [SumOfProducts<'_>; 2] {
+    fn terms(&self, index: usize) -> SumOfProducts<'_> {
         let limb = |part: usize| self.get(part)?.limbs.get(index);
-        [0, 1].map(|part| SumOfProducts { addend: limb(part), ..SumOfProducts::default() })
+        SumOfProducts { addend: [0, 1].map(limb), ..SumOfProducts::default() }
     }
 }

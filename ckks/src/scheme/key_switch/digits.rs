@@ -19,8 +19,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::extended::PendingPair;
-use super::{Addend, Pair, Pending};
-use crate::ring::{Automorphism, Limb, Poly, Prime, SumOfProducts, convert_to_coefficients};
+use super::{Addend, Pending};
+use crate::ring::{Automorphism, Limb, Pair, Poly, Prime, SumOfProducts, convert_to_coefficients};
 use crate::scheme::{ChainIndex, Context, Gadget, SwitchingKey};
 use crate::threads;
 
@@ -110,34 +110,31 @@ impl DigitsModPrime<'_> {
     ///
     /// Modulo a prime of Q, the key and the result are held divided by P. So the addend needs no factor P here: see
     /// [`Extended`](super::Extended).
-    pub fn key_product(&self, key: &SwitchingKey, addend: [SumOfProducts; 2], onto: Option<Pair>) -> Pair {
+    pub fn key_product(&self, key: &SwitchingKey, addend: SumOfProducts, onto: Option<Pair>) -> Pair {
         let automorphism = self.automorphism(key);
-        let mut sums = self.key_product_terms(key, addend, automorphism.as_deref());
-        // A `SumOfProducts` has room for one limb to add its products to. A relinearization's addend may have taken
-        // that room. Then its limb and the caller's are added first.
-        for (sum, mut onto) in sums.iter_mut().zip(onto.into_iter().flatten()) {
-            if let Some(of_addend) = &sum.onto {
-                onto.add(of_addend);
-            }
+        let mut sum = self.key_product_terms(key, addend, automorphism.as_deref());
+        // A `SumOfProducts` has room for one pair to add its products to. A relinearization's addend may have taken
+        // that room. Then its pair and the caller's are added first.
+        if let Some(mut onto) = onto {
+            onto.iter_mut().zip(sum.onto.iter().flatten()).for_each(|(limb, of_addend)| limb.add(of_addend));
             sum.onto = Some(onto);
         }
-        Limb::two_dots(&self.prime, sums)
+        sum.compute(&self.prime)
     }
 
-    /// The terms of [`Self::key_product`] for each part, not yet multiplied or added up.
+    /// The terms of [`Self::key_product`], not yet multiplied or added up.
     pub fn key_product_terms<'s>(
         &'s self,
         key: &'s SwitchingKey,
-        addend: [SumOfProducts<'s>; 2],
+        addend: SumOfProducts<'s>,
         automorphism: Option<&'s Automorphism>,
-    ) -> [SumOfProducts<'s>; 2] {
-        let [mut x0, mut x1] = addend;
+    ) -> SumOfProducts<'s> {
+        let mut sum = SumOfProducts { automorphism, ..addend };
         let digits = self.converted.iter().filter_map(|limb| limb.as_ref().or(self.own));
         for (digit, sample) in digits.zip(&key.samples) {
-            x0.products.push((digit, sample.b.limb(&self.prime)));
-            x1.products.push((digit, sample.a.limb(&self.prime)));
+            sum.products.push(([sample.b.limb(&self.prime), sample.a.limb(&self.prime)], digit));
         }
-        [x0, x1].map(|sum| SumOfProducts { automorphism, ..sum })
+        sum
     }
 
     /// The σ of a key for a rotation or conjugation, as a permutation of a limb.

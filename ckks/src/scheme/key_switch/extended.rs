@@ -11,12 +11,9 @@
 //! A rescale is the same division, by the last primes of Q. So a product divides by both at once, and rounds only once.
 //! [`RoundedDivision`] has the arithmetic, for any such divisor D.
 
-use crate::ring::{Limb, Poly, Prime, RoundedDivision};
+use crate::ring::{Limb, Pair, Poly, Prime, RoundedDivision};
 use crate::scheme::{ChainIndex, Ciphertext, Context};
 use crate::threads;
-
-/// Both parts of a ciphertext, modulo one prime.
-pub(crate) type Pair = [Limb; 2];
 
 /// A ciphertext (x₀, x₁) modulo QP before its ModDown. It decrypts to P times the message, plus a key's noise.
 ///

@@ -20,8 +20,8 @@
 //! from Bossuat, Mouchet, Troncoso-Pastoriza and Hubaux, *Efficient bootstrapping for approximate homomorphic
 //! encryption with non-sparse keys* (2021).
 
-use super::{Addend, Digits, Extended, Pair, Pending};
-use crate::ring::{Limb, Operand, Poly, Prime, SumOfProducts, divide};
+use super::{Addend, Digits, Extended, Pending};
+use crate::ring::{Limb, Operand, Pair, Poly, Prime, SumOfProducts, divide};
 use crate::scheme::{Ciphertext, Context, SwitchingKey};
 use crate::threads;
 
@@ -63,27 +63,26 @@ pub(crate) type Weights = Vec<(usize, Poly)>;
 
 /// Several weighted `sums` of `x` and of its images under `keys`, each before its ModDown.
 ///
-/// The images are never stored. [`Limb::dots_of_dots`] computes a short stretch of each, and uses it in all sums.
+/// The images are never stored. [`SumOfProducts::nested`] computes a short stretch of each, and uses it in all sums.
 pub(crate) fn weighted_sums_of_images(
     x: &Ciphertext,
     keys: &[&SwitchingKey],
     sums: &[Weights],
     special_primes: usize,
 ) -> Vec<Extended> {
-    // The pair of each sum, modulo prime number `index`. `images` has the terms of both parts for each key in turn.
+    // The pair of each sum, modulo prime number `index`. `images` has the terms for each key.
     let sums_modulo = |index: usize, prime: &Prime, images: &[SumOfProducts]| -> Vec<Pair> {
-        let operand = |image: usize, part: usize| match image.checked_sub(1) {
-            Some(key) => Some(Operand::Inner(2 * key + part)),
+        let operand = |image: usize| match image.checked_sub(1) {
+            Some(key) => Some(Operand::Inner(key)),
             // Like any addend, x itself is zero modulo a prime of P.
-            None => x.parts[part].limbs.get(index).map(Operand::Limb),
+            None => Some(Operand::Pair([x.parts[0].limbs.get(index)?, x.parts[1].limbs.get(index)?])),
         };
         let mut outer = Vec::new();
-        for (weights, part) in sums.iter().flat_map(|weights| [(weights, 0), (weights, 1)]) {
-            let products = weights.iter().map(|(image, weight)| Some((operand(*image, part)?, weight.limb(prime))));
+        for weights in sums {
+            let products = weights.iter().map(|(image, weight)| Some((operand(*image)?, weight.limb(prime))));
             outer.push(products.flatten().collect());
         }
-        let mut limbs = Limb::dots_of_dots(prime, images, &outer).into_iter();
-        std::iter::from_fn(|| Some([limbs.next()?, limbs.next()?])).collect()
+        SumOfProducts::nested(prime, images, &outer)
     };
     let Some(first) = keys.first() else {
         // The sums are of x alone, and need no ModUp.
@@ -96,7 +95,7 @@ pub(crate) fn weighted_sums_of_images(
         let automorphisms = Vec::from_iter(keys.iter().map(|key| digits.automorphism(key)));
         let mut images = Vec::new();
         for (key, automorphism) in keys.iter().zip(&automorphisms) {
-            images.extend(digits.key_product_terms(key, c0.terms(digits.index), automorphism.as_deref()));
+            images.push(digits.key_product_terms(key, c0.terms(digits.index), automorphism.as_deref()));
         }
         sums_modulo(digits.index, &digits.prime, &images)
     });

@@ -79,7 +79,7 @@ mod plain;
 
 pub(crate) use addend::Addend;
 pub(crate) use digits::Digits;
-pub(crate) use extended::{Extended, Pair, Pending};
+pub(crate) use extended::{Extended, Pending};
 
 use super::{ChainIndex, Context, SwitchingKey};
 use crate::ring::Poly;

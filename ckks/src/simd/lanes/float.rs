@@ -68,8 +68,6 @@ impl<I: Isa> Lanes for Float<I> {
     type Sum = [I::Reals; 2];
 
     const TARGET: Target = I::FLOAT;
-    /// Each product is under 2⁹⁸, and leaves at most 2⁴⁹ to the low part. So that stays under 2⁵³, and is exact.
-    const TERMS: usize = 8;
     const STORES_QUOTIENTS: bool = false;
 
     #[inline(always)]
@@ -171,6 +169,12 @@ impl<I: Isa> Lanes for Float<I> {
     #[inline(always)]
     fn last_inverse(self, [x, y]: [I::Reals; 2], [f, g]: [Factor<I::Reals>; 2]) -> [I::Reals; 2] {
         [self.scale(self.isa.add_real(x, y), f), self.scale(self.isa.sub_real(x, y), g)]
+    }
+
+    /// The high part must stay under 2¹⁰¹, and a product is under 2⁹⁸, or 2⁹⁶ for any prime but the widest. The low part
+    /// is exact up to 2⁵³. Each product leaves it at most 2⁴⁹, and so do an addend and the high part's remainder.
+    fn most_terms(self) -> usize {
+        if self.modulus.bits() < FLOAT_BITS { 14 } else { 8 }
     }
 
     #[inline(always)]

@@ -112,7 +112,6 @@ impl Lanes for Fused {
     type Sum = [__m512i; 2];
 
     const TARGET: Target = Target::Ifma;
-    const TERMS: usize = 16;
     const STORES_QUOTIENTS: bool = false;
 
     #[inline(always)]
@@ -219,6 +218,10 @@ impl Lanes for Fused {
     #[inline(always)]
     fn last_inverse(self, [x, y]: [__m512i; 2], [f, g]: [Factor<__m512i>; 2]) -> [__m512i; 2] {
         [self.scale(self.plus(x, y), f), self.scale(self.minus(self.plus(x, self.p_times(2)), y), g)]
+    }
+
+    fn most_terms(self) -> usize {
+        16
     }
 
     #[inline(always)]

@@ -47,8 +47,6 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// What its kernels are compiled for. A value of this type must prove that the CPU has those instructions.
     const TARGET: Target;
     const WIDTH: usize = size_of::<Self::Vector>() / size_of::<Self::Word>();
-    /// The products that a sum holds.
-    const TERMS: usize;
     /// Whether the NTT keeps two words for each factor. If not, [`Self::twiddle`] works both out from one.
     const STORES_QUOTIENTS: bool = true;
 
@@ -91,8 +89,10 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// f·(x + y) and g·(x − y), from lazy to normal, for `factors` f and g.
     fn last_inverse(self, pair: [Self::Vector; 2], factors: [Factor<Self::Vector>; 2]) -> [Self::Vector; 2];
 
+    /// The products that a sum holds.
+    fn most_terms(self) -> usize;
     fn empty_sum(self) -> Self::Sum;
-    /// A sum that holds the normal `a`, and still has room for [`Self::TERMS`] products.
+    /// A sum that holds the normal `a`, and still has room for [`Self::most_terms`] products.
     fn start_sum(self, a: Self::Vector) -> Self::Sum;
     /// Adds a·b, where b is normal.
     fn mul_add(self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum;

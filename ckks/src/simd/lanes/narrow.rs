@@ -53,7 +53,6 @@ impl<I: Isa> Lanes for Narrow<I> {
     type Sum = Wide<I>;
 
     const TARGET: Target = I::NARROW;
-    const TERMS: usize = 1 << (u64::BITS - 2 * NARROW_BITS);
 
     #[inline(always)]
     fn modulus(self) -> Modulus {
@@ -150,6 +149,10 @@ impl<I: Isa> Lanes for Narrow<I> {
     #[inline(always)]
     fn last_inverse(self, [x, y]: [I::Ints; 2], [f, g]: [Factor<I::Ints>; 2]) -> [I::Ints; 2] {
         [self.scale(self.isa.add(x, y), f), self.scale(self.isa.sub(self.isa.add(x, self.p_times(2)), y), g)]
+    }
+
+    fn most_terms(self) -> usize {
+        1 << (u64::BITS - 2 * NARROW_BITS)
     }
 
     #[inline(always)]

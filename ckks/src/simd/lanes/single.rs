@@ -29,7 +29,6 @@ impl Lanes for Single {
     type Sum = u128;
 
     const TARGET: Target = Target::Word;
-    const TERMS: usize = 1 << (u128::BITS - 2 * Modulus::MAX_BITS);
 
     fn modulus(self) -> Modulus {
         self.0
@@ -105,6 +104,10 @@ impl Lanes for Single {
     #[inline(always)]
     fn last_inverse(self, [x, y]: [u64; 2], [f, g]: [Factor<u64>; 2]) -> [u64; 2] {
         [self.scale(x + y, f), self.scale(x + self.twice() - y, g)]
+    }
+
+    fn most_terms(self) -> usize {
+        1 << (u128::BITS - 2 * Modulus::MAX_BITS)
     }
 
     fn empty_sum(self) -> u128 {
