@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::weighted_sum::weighted_sums;
 use super::{Coefficients, Limb, Modulus, Poly, Prime, is_prime};
-use crate::simd::{Backend, Chunk};
+use crate::simd::{Backend, Chunk, Weights};
 use crate::{Error, Result, threads};
 
 /// The polynomials modulo Xᴺ + 1 and a product of distinct primes. Cheap to clone.
@@ -79,13 +79,13 @@ impl Ring {
 
     /// The residues of N integers, or of fewer for short limbs, as the forward NTT takes them.
     pub(crate) fn reduce_integers(&self, integers: &[i64]) -> Poly<Coefficients> {
-        // x = (x + 2⁶³) − 2⁶³ · 1, and neither number is negative.
-        let weights = |modulus: &Modulus| vec![1, modulus.reduce_signed(i64::MIN)];
-        Poly::new(weighted_sums(&self.primes, integers.len(), &[64, 1], weights, |chunk, numbers| {
+        // x = −2⁶³ + (x + 2⁶³), and that number is not negative.
+        let weights =
+            |modulus: Modulus| Weights { modulus, constant: modulus.reduce_signed(i64::MIN), of_numbers: vec![1] };
+        Poly::new(weighted_sums(&self.primes, integers.len(), &[64], weights, |chunk, numbers| {
             for (number, &integer) in numbers[0].0.iter_mut().zip(&integers[chunk * Chunk::LEN..]) {
                 *number = (integer ^ i64::MIN) as u64;
             }
-            numbers[1].0.fill(1);
         }))
     }
 

@@ -7,30 +7,15 @@
 //! x = Σ yᵢ·(Q/qᵢ) − v·Q,        where v = round(Σ yᵢ/qᵢ).
 //! ```
 //!
-//! The yᵢ and v fit in words, and Q/qᵢ and Q are constants, so that sum can be taken modulo any prime. Floats give v.
-//! They can only miss for an x within 2⁻⁴⁴·Q of ±Q/2, and then give the other of the two.
+//! The yᵢ and v fit in words, and Q/qᵢ and Q are constants, so [`recombine`] can take that sum modulo any prime.
+//! Floats give v. They can only miss for an x within 2⁻⁴⁴·Q of ±Q/2, and then give the other of the two.
 //!
 //! The method is from Halevi, Polyakov and Shoup, *An improved RNS variant of the BFV homomorphic
 //! encryption scheme* (2019).
 
-use super::weighted_sum::weighted_sums;
+use super::recombine::recombine;
 use super::{Limb, Modulus, Prime};
-use crate::simd::{Chunk, NARROW_BITS, TWO_TO_52, Triple};
 use crate::threads;
-
-/// For Q the product of `factors`: Q over each of them, and Q itself, modulo `modulus`.
-fn cofactors(factors: &[u64], modulus: &Modulus) -> (Vec<u64>, u64) {
-    let (mut cofactors, mut before, mut after) = (Vec::new(), 1, 1);
-    for &factor in factors {
-        cofactors.push(before);
-        before = modulus.mul(before, factor);
-    }
-    for (cofactor, &factor) in cofactors.iter_mut().zip(factors).rev() {
-        *cofactor = modulus.mul(*cofactor, after);
-        after = modulus.mul(after, factor);
-    }
-    (cofactors, before)
-}
 
 fn primes_of(limbs: &[Limb]) -> Vec<u64> {
     limbs.iter().map(|limb| limb.prime.value()).collect()
@@ -39,60 +24,6 @@ fn primes_of(limbs: &[Limb]) -> Vec<u64> {
 /// (Q/qᵢ)⁻¹ modulo qᵢ.
 fn inverse_cofactor(primes: &[u64], own: &Modulus) -> u64 {
     own.inverse(own.product(primes.iter().copied().filter(|&prime| prime != own.value())))
-}
-
-/// From the yᵢ, `factor` times x modulo each target: the sum at the top of this file.
-///
-/// That takes a product for each pair of a yᵢ and a target, and a narrow yᵢ costs about as much as a wide one. So three
-/// narrow yᵢ, with T the product of their primes, may first be merged into Σ yᵢ·T/qᵢ, whose weight is Q/T. That number
-/// fits in two words, so every target takes two products in place of three.
-fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) -> Vec<Limb> {
-    let mut y: Vec<&Limb> = y.iter().collect();
-    y.sort_by_key(|limb| limb.prime.bits());
-    let narrow = y.partition_point(|limb| limb.prime.bits() <= NARROW_BITS);
-    let count = if merging_pays(targets) { narrow / 3 } else { 0 };
-    let (in_triples, singles) = y.split_at(3 * count);
-    let triple =
-        |limbs: &[&'a Limb; 3]| Triple::new(limbs.map(|limb| &*limb.lines), limbs.map(|limb| limb.prime.value()));
-    let triples: Vec<Triple> = in_triples.as_chunks().0.iter().map(triple).collect();
-
-    // The numbers are the two halves of each triple, then the other yᵢ, and then v.
-    let mut bits = vec![Triple::HALF_BITS; 2 * count];
-    bits.extend(singles.iter().map(|limb| limb.prime.bits()).chain([y.len().ilog2() + 1]));
-    let weights = |modulus: &Modulus| {
-        let product = |limbs: &[&Limb]| modulus.product(limbs.iter().map(|limb| limb.prime.value()));
-        let (cofactors, q) =
-            cofactors(&Vec::from_iter(in_triples.chunks(3).chain(singles.chunks(1)).map(product)), modulus);
-        let halves =
-            cofactors[..count].iter().flat_map(|&weight| [weight, modulus.mul(weight, 1 << Triple::HALF_BITS)]);
-        let factor = factor(modulus);
-        halves
-            .chain(cofactors[count..].iter().copied())
-            .chain([modulus.sub(0, q)])
-            .map(|w| modulus.mul(w, factor))
-            .collect()
-    };
-    weighted_sums(targets, y[0].len(), &bits, weights, |chunk, numbers| {
-        let (mut fractions, (halves, others)) = ([0.0; Chunk::LEN], numbers.split_at_mut(2 * count));
-        for (triple, halves) in triples.iter().zip(halves.as_chunks_mut().0) {
-            // Narrow primes all have one kind of lanes.
-            in_triples[0].prime.kernels.export_triple(triple, chunk, halves, &mut fractions);
-        }
-        for (Limb { prime, lines }, residues) in singles.iter().zip(others.iter_mut()) {
-            prime.kernels.export_chunk(lines, chunk, residues, &mut fractions);
-        }
-        // The bits of 2⁵² + x end with those of the whole number nearest to x.
-        for (v, sum) in others[singles.len()].0.iter_mut().zip(&fractions) {
-            *v = (sum + TWO_TO_52).to_bits() - TWO_TO_52.to_bits();
-        }
-    })
-}
-
-/// Whether merging triples saves time. It spares most targets one number of three, but gives one in `f64` lanes one
-/// more, and the merge itself takes about as long as ten targets take for a number.
-fn merging_pays(targets: &[Prime]) -> bool {
-    let in_floats = targets.iter().filter(|prime| prime.kernels.target().is_float()).count();
-    targets.len() > 2 * in_floats + 10
 }
 
 /// The coefficients modulo `targets` of the polynomial nearest to zero that has the NTT `limbs`.

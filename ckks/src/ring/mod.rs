@@ -19,6 +19,7 @@ mod limb;
 mod poly;
 mod primes;
 mod products;
+mod recombine;
 pub(crate) mod sample;
 mod weighted_sum;
 

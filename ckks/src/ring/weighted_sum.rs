@@ -9,7 +9,7 @@ use crate::threads;
 /// The coefficients that one thread takes at a time.
 const TASK: usize = 4096;
 
-/// For each target, the limb of `len` sums Σⱼ numberⱼ·weightⱼ, where number j has at most `bits[j]` bits.
+/// For each target, the limb of `len` sums constant + Σⱼ numberⱼ·weightⱼ. Number j has at most `bits[j]` bits.
 ///
 /// They are not fully reduced, which the forward NTT does not need. For any other use, see [`Poly::normalized`](super::Poly::normalized).
 ///
@@ -18,7 +18,7 @@ pub(super) fn weighted_sums(
     targets: &[Prime],
     len: usize,
     bits: &[u32],
-    weights: impl Fn(&Modulus) -> Vec<u64>,
+    weights: impl Fn(Modulus) -> Weights,
     fill: impl Fn(usize, &mut [Chunk]) + Sync,
 ) -> Vec<Limb> {
     let mut limbs: Vec<Limb> = targets.iter().map(|prime| Limb::unset(prime, len)).collect();
@@ -26,7 +26,7 @@ pub(super) fn weighted_sums(
     let mut by_lanes: Vec<&mut Limb> = limbs.iter_mut().collect();
     by_lanes.sort_by_key(|limb| limb.prime.kernels.target() as usize);
     let matrix_of = |limbs: &[&mut Limb]| {
-        let targets: Vec<Weights> = limbs.iter().map(|limb| (*limb.prime, weights(&limb.prime))).collect();
+        let targets: Vec<Weights> = limbs.iter().map(|limb| weights(*limb.prime)).collect();
         (targets.len(), limbs[0].prime.kernels.matrix(bits, &targets))
     };
     let kinds = by_lanes.chunk_by(|a, b| a.prime.kernels.target() == b.prime.kernels.target());

@@ -6,20 +6,22 @@ use super::Line;
 use super::dot::{BUNDLE, Bundle, PREFETCH_BYTES, for_bundle};
 use super::lanes::Lanes;
 
-/// Sets `out` to Σ row·scalar, or adds that to it. There is at least one row.
+/// Sets `out` to `constant` + Σ row·scalar, or adds that to it. There is at least one row.
 #[inline(always)]
 pub(super) fn combine<L: Lanes>(
     lanes: L,
     out: &mut [Line],
+    constant: u64,
     rows: &[impl AsRef<[Line]>],
     scalars: &[L::Word],
     accumulate: bool,
 ) {
     let most_terms = lanes.most_terms();
     for (batch, (rows, scalars)) in rows.chunks(most_terms).zip(scalars.chunks(most_terms)).enumerate() {
+        let start = lanes.start_sum(lanes.splat(lanes.word(if batch == 0 { constant } else { 0 })));
         for (index, out) in cast_slice_mut::<_, Bundle<L>>(out).iter_mut().enumerate() {
             lanes.prefetch_ahead(out, PREFETCH_BYTES);
-            let mut sums = [lanes.empty_sum(); BUNDLE];
+            let mut sums = [start; BUNDLE];
             for (row, &scalar) in rows.iter().zip(scalars) {
                 let row: &Bundle<L> = &cast_slice(row.as_ref())[index];
                 for_bundle!(i, sums[i] = lanes.mul_add_splat(sums[i], row[i], lanes.splat(scalar)));

@@ -147,7 +147,7 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
             lanes,
             match *terms {
                 [(row, residue)] => combine::multiple(lanes, out, row, residue, accumulate),
-                _ => combine::combine(lanes, out, &rows, &scalars, accumulate),
+                _ => combine::combine(lanes, out, 0, &rows, &scalars, accumulate),
             }
         );
     }

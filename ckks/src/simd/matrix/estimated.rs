@@ -61,17 +61,17 @@ impl Weight {
 
 struct Target<L> {
     lanes: L,
-    /// What the sums start from. A row of k bits is taken less 2ᵏ⁻¹, which halves ε, and this makes up for it.
+    /// The constant. A row of k bits is taken less 2ᵏ⁻¹, which halves ε, and this also makes up for that.
     start: Weight,
     weights: Vec<Weight>,
 }
 
 impl<L: Estimating> Target<L> {
     fn new(like: L, rows: &[Row], target: &Weights) -> Self {
-        let modulus = &target.0;
+        let modulus = &target.modulus;
         let middles = rows.iter().map(|row| modulus.mul(row.weight(target), 1 << (row.bits - 1)));
         let lanes = like.with_modulus(*modulus);
-        let start = Weight::new(modulus, middles.fold(0, |sum, middle| modulus.add(sum, middle)));
+        let start = Weight::new(modulus, middles.fold(target.constant, |sum, middle| modulus.add(sum, middle)));
         Self {
             lanes,
             start: Weight { low: start.low.wrapping_add(lanes.offset()), ..start },

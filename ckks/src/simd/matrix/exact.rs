@@ -10,8 +10,8 @@ use crate::simd::lanes::Lanes;
 
 pub(in crate::simd) struct Exact<L> {
     rows: Vec<Row>,
-    /// Each target's lanes, and its weight for each row.
-    targets: Vec<(L, Vec<u64>)>,
+    /// Each target's lanes, its constant, and its weight for each row.
+    targets: Vec<(L, u64, Vec<u64>)>,
 }
 
 impl<L: Lanes<Word = u64>> Exact<L> {
@@ -22,8 +22,8 @@ impl<L: Lanes<Word = u64>> Exact<L> {
         };
         let rows: Vec<Row> = bits.iter().enumerate().flat_map(rows_of).collect();
         let prepare = |target: &Weights| {
-            let lanes = like.with_modulus(target.0);
-            (lanes, rows.iter().map(|row| row.weight(target)).collect())
+            let lanes = like.with_modulus(target.modulus);
+            (lanes, target.constant, rows.iter().map(|row| row.weight(target)).collect())
         };
         Self { targets: targets.iter().map(prepare).collect(), rows }
     }
@@ -41,8 +41,8 @@ impl<L: Lanes<Word = u64>> Matrix for Exact<L> {
                     *word = number >> row.shift & row.mask();
                 }
             }
-            for ((lanes, weights), output) in self.targets.iter().zip(outputs) {
-                combine(*lanes, &mut output[index * LINES..][..LINES], rows, weights, false);
+            for ((lanes, constant, weights), output) in self.targets.iter().zip(outputs) {
+                combine(*lanes, &mut output[index * LINES..][..LINES], *constant, rows, weights, false);
             }
         });
     }

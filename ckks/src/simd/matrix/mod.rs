@@ -1,4 +1,4 @@
-//! Σⱼ numberⱼ·weightⱼ modulo each of several primes: the small matrix product at the heart of basis conversion.
+//! constant + Σⱼ numberⱼ·weightⱼ modulo several primes: the small matrix product at the heart of basis conversion.
 //!
 //! A number may be too wide for the lanes of a target prime. It is then cut into *rows* of fewer bits, and a row that
 //! starts at bit k takes the weight times 2ᵏ.
@@ -21,8 +21,13 @@ impl Chunk {
     pub const LEN: usize = SHORTEST_NTT;
 }
 
-/// A target prime, and its weight for each number.
-pub(crate) type Weights = (Modulus, Vec<u64>);
+/// The sum that one target prime takes.
+pub(crate) struct Weights {
+    pub modulus: Modulus,
+    /// What the sum starts from.
+    pub constant: u64,
+    pub of_numbers: Vec<u64>,
+}
 
 /// The weights of targets that have one kind of lanes, in the form that suits those.
 pub(crate) trait Matrix: Sync {
@@ -45,8 +50,8 @@ impl Row {
         u64::MAX >> (u64::BITS - self.bits)
     }
 
-    fn weight(self, (modulus, weights): &Weights) -> u64 {
-        modulus.mul(weights[self.place], 1 << self.shift)
+    fn weight(self, target: &Weights) -> u64 {
+        target.modulus.mul(target.of_numbers[self.place], 1 << self.shift)
     }
 }
 
