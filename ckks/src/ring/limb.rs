@@ -11,7 +11,7 @@ use crate::Result;
 use crate::simd::{Backend, Buffer, Kernels, Line, Modulus};
 
 /// The residues that are handed over at a time, to stay in the fastest cache.
-const RUN: usize = 512;
+pub(crate) const RUN: usize = 512;
 
 /// An NTT prime with its tables. Cheap to clone.
 #[derive(Clone)]
@@ -71,14 +71,14 @@ impl Limb {
         limb
     }
 
-    /// From residues in [0, p) that `fill` gives, a run at a time.
-    pub fn from_runs(prime: &Prime, mut fill: impl FnMut(&mut [u64])) -> Self {
+    /// From residues in [0, p) that `fill` gives, a run at a time. It stops at the first error.
+    pub fn from_runs<E>(prime: &Prime, mut fill: impl FnMut(&mut [u64; RUN]) -> Result<(), E>) -> Result<Self, E> {
         let (mut limb, mut run) = (Self::unset(prime, prime.degree()), [0; RUN]);
-        for lines in limb.lines.chunks_mut(run.len() / prime.kernels.per_line()) {
-            fill(&mut run);
+        for lines in limb.lines.chunks_mut(RUN / prime.kernels.per_line()) {
+            fill(&mut run)?;
             prime.kernels.import(lines, &run);
         }
-        limb
+        Ok(limb)
     }
 
     /// The NTT of coefficients that are smaller than p in size. It leaves no copy of them anywhere.
@@ -105,12 +105,13 @@ impl Limb {
     }
 
     /// Shows `visit` the residues, a run at a time.
-    pub fn for_each_run(&self, mut visit: impl FnMut(&[u64])) {
+    pub fn for_each_run(&self, mut visit: impl FnMut(&[u64]) -> Result<()>) -> Result<()> {
         let mut run = [0; RUN];
         for lines in self.lines.chunks(RUN / self.prime.kernels.per_line()) {
             self.prime.kernels.export(lines, &mut run);
-            visit(&run[..lines.len() * self.prime.kernels.per_line()]);
+            visit(&run[..lines.len() * self.prime.kernels.per_line()])?;
         }
+        Ok(())
     }
 
     pub fn forward(&mut self) {

@@ -25,7 +25,7 @@ mod weighted_sum;
 
 pub use basis::Ring;
 pub(crate) use convert::{RoundedDivision, convert_to_coefficients, divide};
-pub(crate) use limb::{Limb, Prime};
+pub(crate) use limb::{Limb, Prime, RUN};
 pub use poly::{Coefficients, Ntt, Poly};
 pub use primes::{is_prime, ntt_primes_below};
 pub(crate) use products::{Operand, Pair, SumOfProducts};

@@ -1,5 +1,6 @@
 //! Random polynomials. The secret ones take a fixed time, index by nothing random, and are wiped when dropped.
 
+use std::convert::Infallible;
 use std::hint::select_unpredictable;
 use std::sync::LazyLock;
 
@@ -9,7 +10,7 @@ use rand::{CryptoRng, Rng, SeedableRng};
 use rand_chacha::ChaCha20Rng;
 use zeroize::Zeroizing;
 
-use super::{Limb, Prime};
+use super::{Limb, Prime, RUN};
 
 /// The standard deviation of the noise, as the security tables assume it.
 pub(crate) const SIGMA: f64 = 3.2;
@@ -30,14 +31,31 @@ pub(crate) fn seed(rng: &mut (impl CryptoRng + ?Sized)) -> Seed {
 pub(crate) fn uniform(seed: &Seed, prime: &Prime) -> Limb {
     let mut rng = ChaCha20Rng::from_seed(*seed);
     rng.set_stream(prime.value());
-    let (mask, is_wide) = ((1 << prime.bits()) - 1, prime.bits() > u32::BITS);
-    Limb::from_runs(prime, |run| {
+    if prime.bits() > u32::BITS {
+        first_below(prime, &mut rng, u64::from_le_bytes)
+    } else {
+        first_below(prime, &mut rng, |word| u32::from_le_bytes(word).into())
+    }
+}
+
+/// The first N words of `rng` that are below `prime` once they are cut to its bits. `read` gives a word's number.
+fn first_below<const BYTES: usize>(prime: &Prime, rng: &mut ChaCha20Rng, read: impl Fn([u8; BYTES]) -> u64) -> Limb {
+    let (p, mask, mut words) = (prime.value(), (1 << prime.bits()) - 1, [[0; BYTES]; RUN]);
+    let Ok(limb) = Limb::from_runs::<Infallible>(prime, |run| {
         let mut filled = 0;
-        while let Some(slot) = run.get_mut(filled) {
-            *slot = mask & if is_wide { rng.next_u64() } else { rng.next_u32().into() };
-            filled += usize::from(*slot < prime.value());
+        while filled < RUN {
+            // No more words are drawn than are missing, so none is ever left over.
+            let words = &mut words[filled..];
+            rng.fill_bytes(words.as_flattened_mut());
+            for &word in &*words {
+                let number = read(word) & mask;
+                run[filled % RUN] = number;
+                filled += usize::from(number < p);
+            }
         }
-    })
+        Ok(())
+    });
+    limb
 }
 
 /// A number below `bound`, from the top of a product. Its bias is under `bound`/2⁶⁴.
