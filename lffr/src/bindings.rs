@@ -53,7 +53,7 @@ pub fn merge(ours: &Job, theirs: &Job, notices: &mut Vec<String>) -> Result<Job>
 
 /// What a job will cost, in words. It is an error if no parameters can carry it.
 pub fn forecast(job: &Job) -> Result<String> {
-    Ok(planner::choose(&job.task(), job.params.clone())?.forecast.to_string())
+    planner::choose(&job.task(), job.params.clone())?.forecast.with_time()
 }
 
 /// A preset, or the parameters in a file.

@@ -80,7 +80,7 @@ impl Args {
         job = self.flooding.into_iter().try_fold(job, Job::flooding)?;
         job = self.unlocks.into_iter().try_fold(job, Job::unlocks)?;
         let task = job.task();
-        console.notice(&planner::choose(&task, job.params.clone())?.forecast.to_string());
+        console.notice(&planner::choose(&task, job.params.clone())?.forecast.with_time()?);
         job.save(&self.out)?;
         let (features, targets) = (counted(task.columns - 1, "feature"), counted(task.targets, "target"));
         console.wrote(&self.out, &format!("{features}, {targets}, up to {}", counted(task.max_rows, "row")))

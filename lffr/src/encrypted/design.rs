@@ -82,6 +82,9 @@ pub(crate) struct GramDesign {
     pub wrapped: bool,
     /// Whether shifts of plain rows take a key each, and share one ModUp.
     pub hoisted: bool,
+    /// `Some` if the sum over a tile's repeats takes no key beyond this step. `None` if it is hoisted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub longest_step: Option<usize>,
 }
 
 impl GramDesign {

@@ -40,6 +40,22 @@ pub(crate) fn sum_periods<E: SlotArithmetic>(eval: &E, x: E::Value, period: usiz
     Ok(eval.with_slots(&sum_strided(eval, x, period, count, true)?, period)?)
 }
 
+/// The same with fewer keys, if there is a `longest_step`: a power of two from `period` up, under the slots of `x`.
+///
+/// The steps double until they reach that one, which is then repeated: x + rotate(x + rotate(x + …)). A key costs as
+/// much as many rotations, so this pays for a sum that is taken only once.
+pub(crate) fn sum_periods_within<E: SlotArithmetic>(
+    eval: &E,
+    x: E::Value,
+    period: usize,
+    longest_step: Option<usize>,
+) -> Result<E::Value> {
+    let Some(step) = longest_step else { return sum_periods(eval, x, period) };
+    let run = sum_strided(eval, x, period, step / period, false)?;
+    let one_more = |sum, _| eval.add(&run, &eval.rotate(&sum, step as isize)?);
+    Ok(eval.with_slots(&(1..eval.slots(&run) / step).try_fold(run.clone(), one_more)?, period)?)
+}
+
 /// Gives slot i the sum of the `count` slots i, i + `stride`, and so on, where `count` is a power of two.
 pub(crate) fn sum_strided<E: SlotArithmetic>(
     eval: &E,

@@ -129,7 +129,7 @@ impl Secret {
         progress: &dyn Progress,
     ) -> Result<(Self, KeyPlan)> {
         let choice = planner::choose(task, params)?;
-        progress.notice(&choice.forecast.to_string());
+        progress.notice(&choice.forecast.with_time()?);
         progress.begin("keygen", 0)?;
         let context = Context::new(choice.params.clone())?;
         let key = SecretKey::generate(&context, rng);

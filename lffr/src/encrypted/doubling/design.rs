@@ -9,7 +9,8 @@ use crate::{
         Design, Layout, Task, Trainer,
         design::{GramDesign, SystemDesign, TileDesign},
         guesses::{
-            HOISTED_ROTATION, LONG_MASK, RESCALE, SHORT_MASK, TENSOR, encryption, hoistings, key, keys, sum, usual_rows,
+            HOISTED_ROTATION, LONG_MASK, RESCALE, SHORT_MASK, TENSOR, encryption, hoistings, key, keys, powers_of_two,
+            sum, usual_rows,
         },
         rounds::{self, MEAN_ROUND},
     },
@@ -79,17 +80,32 @@ impl Sizes<'_> {
     fn packing(&self, product: &MatrixProduct, stride: usize) -> (GramDesign, f64) {
         let most = self.slots / stride;
         let slot_rows = self.task.max_rows.min(most).next_power_of_two().max(product.output().slots() / stride);
-        let design =
-            GramDesign { slot_rows, complex: self.rows > most, baby_steps: None, wrapped: false, hoisted: false };
+        let design = GramDesign {
+            slot_rows,
+            complex: self.rows > most,
+            baby_steps: None,
+            wrapped: false,
+            hoisted: false,
+            longest_step: None,
+        };
         (design, self.rows.div_ceil(slot_rows << usize::from(design.complex)) as f64)
     }
 
-    /// The sum over the repeats of each tile, and its real part.
-    fn closing(&self, product: &MatrixProduct, design: GramDesign, stride: usize) -> f64 {
-        let repeats = design.slot_rows * stride / product.output().slots();
+    /// The cheapest sum over the repeats of each tile, with its real part. The rounds have the keys for their replicas.
+    fn closing(&self, product: &MatrixProduct, design: GramDesign, stride: usize) -> (f64, GramDesign) {
+        let tiling = product.output();
+        let repeats = design.slot_rows * stride / tiling.slots();
         let conjugate = f64::from(design.complex);
-        let new_keys = keys(repeats, true) - keys(repeats.min(product.lanes()), false) + conjugate;
-        product.output().tiles() as f64 * (sum(repeats, true) + conjugate) + key(self.task) * new_keys
+        let cost = |rotations: f64, all_keys: f64| {
+            let new_keys = (all_keys - keys(repeats.min(product.lanes()), false)).max(0.0) + conjugate;
+            tiling.tiles() as f64 * (rotations + conjugate) + key(self.task) * new_keys
+        };
+        let hoisted = (cost(sum(repeats, true), keys(repeats, true)), design);
+        let within = |run: usize| {
+            let cost = cost(sum(run, false) + (repeats / run - 1) as f64, keys(2 * run, false));
+            (cost, GramDesign { longest_step: Some(run * tiling.slots()), ..design })
+        };
+        powers_of_two(repeats / 2).map(within).fold(hoisted, |best, next| if next.0 < best.0 { next } else { best })
     }
 
     fn skewed(&self, product: &MatrixProduct) -> (f64, GramDesign) {
@@ -99,7 +115,8 @@ impl Sizes<'_> {
         let items = across + down * tiling.height().div_ceil(tiling.stride() - tiling.width() + 1);
         let shift = (down + across) as f64 * (1.0 + HOISTED_ROTATION) / 2.0 + tiles * TENSOR;
         let block = tiling.height() as f64 * shift + items as f64 * encryption(self.task);
-        (blocks * block + tiles + self.closing(product, design, tiling.stride()), design)
+        let (closing, design) = self.closing(product, design, tiling.stride());
+        (blocks * block + tiles + closing, design)
     }
 
     fn plain(&self, product: &MatrixProduct, hoisted: bool) -> Option<(f64, GramDesign)> {
@@ -124,7 +141,8 @@ impl Sizes<'_> {
         let reach = self.system_rows().min(tiling.height() + tiling.width()) as f64;
         let tile = classes * ((babies as f64 + reach / babies as f64) * (1.0 + RESCALE) + 1.5 * reach * SHORT_MASK);
         let ending = diagonals * (1.0 + sum(rows, hoisted)) + tiling.tiles() as f64 * tile;
-        Some((blocks * block + ending + key(self.task) * new_keys + self.closing(product, design, stride), design))
+        let (closing, design) = self.closing(product, design, stride);
+        Some((blocks * block + ending + key(self.task) * new_keys + closing, design))
     }
 
     /// Only a lone owner can read weights out of diagonals cheaply: in the clear.

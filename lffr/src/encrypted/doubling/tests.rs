@@ -207,14 +207,17 @@ fn every_shape_of_table_trains_as_in_the_clear() {
 #[test]
 fn any_design_is_refused_or_trains_as_in_the_clear() {
     let (mut rng, mut carried) = (ChaCha8Rng::seed_from_u64(2), [[[0; 2]; 2]; 2]);
-    for _ in 0..2500 {
+    for _ in 0..3000 {
         let shape = (rng.random_range(2..200), rng.random_range(1..12), rng.random_range(1..4));
         let mut case = Case::new(shape, "iterations = 5");
         let mut power = |bits: u32| 1 << rng.random_range(0..=bits);
         let (height, stride, replicas, slot_rows, baby_steps) = (power(4), power(5), power(3), power(7), power(3));
         let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
         let baby_steps = is_plain.then_some(baby_steps);
-        let gram = GramDesign { slot_rows, complex, baby_steps, wrapped: rng.random(), hoisted: rng.random() };
+        let longest_step =
+            rng.random_bool(0.3).then(|| height * stride << rng.random_range(0..3) >> rng.random_range(0..2));
+        let (wrapped, hoisted_shifts) = rng.random();
+        let gram = GramDesign { slot_rows, complex, baby_steps, wrapped, hoisted: hoisted_shifts, longest_step };
         let system =
             SystemDesign::Tiles { height, width: rng.random_range(0..12), stride, replicas, hoisted, paired, gram };
         case.design = Some(Design { system: Some(system), ..format1::design(&case.task(), &deep()).unwrap() });

@@ -34,29 +34,26 @@ pub(crate) struct Choice {
     pub forecast: JobEstimate,
 }
 
-/// What a job will take on this machine. It prints as one line.
+/// What a job will take. It prints as one line.
 pub(crate) struct JobEstimate {
     params: Params,
     joint: Option<Joint>,
     refreshes: usize,
     rows: usize,
     bytes: u64,
-    seconds: f64,
-    threads: usize,
+    work: f64,
 }
 
 /// Checks the `given` parameters against the task and this machine's memory, or finds the cheapest that pass.
 pub(crate) fn choose(task: &Task, given: Option<Params>) -> Result<Choice> {
     let (params, cost) = choose_within(task, given, machine::memory()?)?;
-    let threads = rayon::current_num_threads();
     let forecast = JobEstimate {
         params: params.clone(),
         joint: task.joint,
         refreshes: cost.refreshes,
         rows: task.max_rows,
         bytes: cost.bytes,
-        seconds: ckks::seconds_for(cost.work, threads)?,
-        threads,
+        work: cost.work,
     };
     Ok(Choice { params, design: cost.design, keys: cost.keys, forecast })
 }
@@ -163,9 +160,18 @@ fn too_large(task: &Task, bytes: u64, memory: u64) -> Error {
     )
 }
 
+impl JobEstimate {
+    /// Its line, and the time on this machine. To learn the machine's speed takes up to a second.
+    pub fn with_time(&self) -> Result<String> {
+        let threads = rayon::current_num_threads();
+        let seconds = ckks::seconds_for(self.work, threads)?;
+        Ok(format!("{self}, about {} on {}", duration(seconds), counted(threads, "thread")))
+    }
+}
+
 impl fmt::Display for JobEstimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { params, rows, threads, .. } = self;
+        let Self { params, rows, .. } = self;
         let (name, spec, log_q, security) = (params.name(), params.spec(), params.log_q(), params.security());
         let refreshes = match self.refreshes {
             0 => "no refresh".to_owned(),
@@ -175,8 +181,7 @@ impl fmt::Display for JobEstimate {
         write!(f, "parameters `{name}`: logN {}, logQ {log_q:.0}, scale 2^{}, ", spec.log_n, spec.scale_bits)?;
         write!(f, "{} levels, {refreshes}, {security}; ", params.levels())?;
         self.joint.iter().try_for_each(|joint| write!(f, "{joint}; "))?;
-        write!(f, "forecast for {}: {} of memory, ", counted(*rows, "row"), size(self.bytes))?;
-        write!(f, "about {} on {}", duration(self.seconds), counted(*threads, "thread"))
+        write!(f, "forecast for {}: {} of memory", counted(*rows, "row"), size(self.bytes))
     }
 }
 

@@ -43,11 +43,17 @@ impl Gram {
                 let plain = Plain::new(tiling, design, baby_steps);
                 (Way::Plain(plain), plain.stride)
             }
-            None => (Way::Skewed(Skewed { tiling, slot_rows: design.slot_rows }), tiling.stride()),
+            None => (
+                Way::Skewed(Skewed { tiling, slot_rows: design.slot_rows, longest_step: design.longest_step }),
+                tiling.stride(),
+            ),
         };
         let fits = is_size(design.slot_rows, slots / stride)
             && design.slot_rows * stride >= tiling.slots()
-            && design.baby_steps.is_none_or(|steps| is_size(steps, stride));
+            && design.baby_steps.is_none_or(|steps| is_size(steps, stride))
+            && design
+                .longest_step
+                .is_none_or(|step| step >= tiling.slots() && is_size(step, design.slot_rows * stride / 2));
         fits.then_some(Self { design, way }).ok_or_else(misfit)
     }
 

@@ -15,7 +15,7 @@ use crate::{
     encrypted::{
         design::GramDesign,
         rearrange::{Rearrangement, SlotMove},
-        sums::{sum_periods, sum_strided},
+        sums::{sum_periods_within, sum_strided},
     },
 };
 
@@ -113,6 +113,7 @@ impl Plain {
             SlotMove { source, is_imaginary: false, from, to: self.tiling.locate(row, column).1 }
         });
         let rearrangement = Rearrangement { stride: self.stride, period: self.period(), factor: 1.0, keyed_gaps: &[] };
-        sum_periods(eval, rearrangement.of(eval, diagonals, moves)?, self.tiling.slots())
+        let repeated = rearrangement.of(eval, diagonals, moves)?;
+        sum_periods_within(eval, repeated, self.tiling.slots(), self.design.longest_step)
     }
 }

@@ -18,12 +18,13 @@ use std::sync::Arc;
 
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
-use crate::{Result, encrypted::sums::sum_periods};
+use crate::{Result, encrypted::sums::sum_periods_within};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Skewed {
     pub tiling: Tiling,
     pub slot_rows: usize,
+    pub longest_step: Option<usize>,
 }
 
 impl Skewed {
@@ -81,7 +82,8 @@ impl Skewed {
                 }
             }
         }
-        sums.into_iter().flatten().map(|sum| sum_periods(eval, eval.finish(sum)?, self.tiling.slots())).collect()
+        let close = |sum| sum_periods_within(eval, eval.finish(sum)?, self.tiling.slots(), self.longest_step);
+        sums.into_iter().flatten().map(close).collect()
     }
 }
 
