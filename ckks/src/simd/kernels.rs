@@ -48,20 +48,25 @@ pub(crate) trait Kernels: Send + Sync {
     fn export_triple(&self, triple: &Triple, index: usize, halves: &mut [Chunk; 2], fractions: &mut Fractions);
 }
 
-struct Plan<L: Lanes, B> {
+struct Plan<L: Lanes> {
     lanes: L,
-    butterflies: B,
-    forward: Twiddles<L>,
+    /// Only this depends on the kind of butterflies. Behind a pointer, it spares compiling all else for each kind.
+    forward: Box<dyn Fn(&mut [Line]) + Send + Sync>,
     inverse: Twiddles<L>,
 }
 
 pub(super) fn plan<L: Lanes>(lanes: L, butterflies: impl Butterflies<L>, log_n: u32, root: u64) -> Box<dyn Kernels> {
-    let forward = Twiddles::new(lanes, log_n, root, |residue| butterflies.word(lanes, residue));
+    let twiddles = Twiddles::new(lanes, log_n, root, |residue| butterflies.word(lanes, residue));
+    let forward = Box::new(move |data: &mut [Line]| forward_ntt(lanes, butterflies, &twiddles, data));
     let inverse = Twiddles::new(lanes, log_n, lanes.modulus().inverse(root), |residue| lanes.twiddle_word(residue));
-    Box::new(Plan { lanes, butterflies, forward, inverse })
+    Box::new(Plan { lanes, forward, inverse })
 }
 
-impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
+fn forward_ntt<L: Lanes>(lanes: L, butterflies: impl Butterflies<L>, twiddles: &Twiddles<L>, data: &mut [Line]) {
+    vectorized!(lanes, ntt::forward(lanes, butterflies, twiddles, cast_slice_mut(data)));
+}
+
+impl<L: Lanes> Kernels for Plan<L> {
     fn per_line(&self) -> usize {
         size_of::<Line>() / size_of::<L::Word>()
     }
@@ -97,8 +102,7 @@ impl<L: Lanes, B: Butterflies<L>> Kernels for Plan<L, B> {
     }
 
     fn forward_ntt(&self, data: &mut [Line]) {
-        let lanes = self.lanes;
-        vectorized!(lanes, ntt::forward(lanes, self.butterflies, &self.forward, cast_slice_mut(data)));
+        (self.forward)(data);
     }
 
     fn inverse_ntt(&self, data: &mut [Line], source: Option<&[Line]>, factor: u64) {

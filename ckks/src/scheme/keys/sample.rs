@@ -9,6 +9,7 @@ use zeroize::Zeroizing;
 
 use crate::ring::sample::{self, Seed, Small};
 use crate::ring::{Limb, Poly, Prime, Ring};
+use crate::threads;
 
 /// A uniform a, and b = −a·s + e + P·m, modulo QP. The message m is zero in the key that encrypts.
 ///
@@ -55,15 +56,17 @@ impl KeySample {
         message: impl Fn(usize) -> Option<&'a Limb> + Sync,
         (seed, noise): (Seed, Small),
     ) -> Self {
-        let a: Poly = ring.build(|_, prime| sample::uniform(&seed, prime));
-        let b = ring.build(|index, prime| {
+        // One prime at a time, so that a is still in the cache for its product.
+        let limbs = threads::map(ring.primes.iter().enumerate(), |(index, prime)| {
+            let a = sample::uniform(&seed, prime);
+            let a_times_s = Zeroizing::new(Limb::product(None, &a, secret.limb(prime)));
             let noise = Zeroizing::new(Limb::ntt_of_small(prime, &noise));
-            let a_times_s = Zeroizing::new(Limb::product(None, &a.limbs[index], secret.limb(prime)));
             // Modulo the prime, its value less one is −1.
             let mut terms = vec![(&*a_times_s, prime.value() - 1), (&*noise, over_p(p, prime))];
             terms.extend(message(index).map(|limb| (limb, 1)));
-            Limb::linear_sum(None, &terms)
+            (Limb::linear_sum(None, &terms), a)
         });
-        Self { seed: Some(seed), b, a }
+        let (b, a) = limbs.into_iter().unzip();
+        Self { seed: Some(seed), b: Poly::new(b), a: Poly::new(a) }
     }
 }
