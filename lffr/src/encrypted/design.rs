@@ -85,6 +85,10 @@ pub(crate) struct GramDesign {
     /// `Some` if the sum over a tile's repeats takes no key beyond this step. `None` if it is hoisted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub longest_step: Option<usize>,
+    /// The sum of those steps over plain rows that go backwards, because the rounds have only that key. Each is a power
+    /// of two. Either way the same count of neighbouring rows is added up, and in the end all rows are.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backward_steps: Option<usize>,
 }
 
 impl GramDesign {

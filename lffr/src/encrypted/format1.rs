@@ -48,7 +48,15 @@ pub(crate) fn design(task: &Task, params: &Params) -> Result<Design> {
 
 fn gram(tiling: Tiling, rows: usize, stride: usize, slots: usize) -> GramDesign {
     let slot_rows = rows.min(slots / stride).next_power_of_two().max(tiling.slots() / stride);
-    GramDesign { slot_rows, complex: false, baby_steps: None, wrapped: false, hoisted: false, longest_step: None }
+    GramDesign {
+        slot_rows,
+        complex: false,
+        baby_steps: None,
+        wrapped: false,
+        hoisted: false,
+        longest_step: None,
+        backward_steps: None,
+    }
 }
 
 fn skewed(tiling: Tiling, rows: usize, slots: usize) -> (GramDesign, f64) {

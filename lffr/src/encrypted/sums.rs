@@ -87,7 +87,7 @@ pub(crate) fn rotate_by_bits<E: SlotArithmetic>(eval: &E, x: E::Value, step: usi
 /// x ← x + rotate(x, step), for each step in turn.
 ///
 /// `hoisted` takes two steps at once, as a sum of four: it reads three keys, but takes only one ModUp and one ModDown.
-fn add_rotations<E: SlotArithmetic>(
+pub(crate) fn add_rotations<E: SlotArithmetic>(
     eval: &E,
     x: E::Value,
     steps: impl Iterator<Item = isize>,

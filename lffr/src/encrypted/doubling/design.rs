@@ -34,19 +34,21 @@ pub(super) fn fastest(task: &Task, params: &Params) -> Result<Design> {
 
 fn cheapest(task: &Task, params: &Params, design: Design) -> Result<Design> {
     let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task) };
-    let (mut skewed, mut plain) = (None, None);
-    let keep_cheaper = |best: &mut Option<(f64, SystemDesign)>, cost: f64, system| {
-        *best = best.filter(|&(least, _)| least <= cost).or(Some((cost, system)));
-    };
+    let [mut skewed, mut plain]: [Option<(f64, SystemDesign)>; 2] = [None; 2];
     let hoistings = hoistings(params)?;
     for product in rounds::products((sizes.system_rows(), task.columns), params) {
         for &hoisted in hoistings {
             let rounds = rounds::cost(task, &product, hoisted);
             let system = |gram| TileDesign::of(&product, hoisted).with_gram(gram);
             let (cost, gram) = sizes.skewed(&product);
-            keep_cheaper(&mut skewed, rounds + cost, system(gram));
+            if skewed.is_none_or(|(least, _)| rounds + cost < least) {
+                skewed = Some((rounds + cost, system(gram)));
+            }
             for (cost, gram) in hoistings.iter().filter_map(|&shifts| sizes.plain(&product, shifts)) {
-                keep_cheaper(&mut plain, rounds + cost, system(gram));
+                if plain.is_none_or(|(least, _)| rounds + cost < least) {
+                    let backward_steps = sizes.backward_steps(&product).filter(|_| !hoisted && !gram.hoisted);
+                    plain = Some((rounds + cost, system(GramDesign { backward_steps, ..gram })));
+                }
             }
         }
     }
@@ -87,6 +89,7 @@ impl Sizes<'_> {
             wrapped: false,
             hoisted: false,
             longest_step: None,
+            backward_steps: None,
         };
         (design, self.rows.div_ceil(slot_rows << usize::from(design.complex)) as f64)
     }
@@ -143,6 +146,14 @@ impl Sizes<'_> {
         let ending = diagonals * (1.0 + sum(rows, hoisted)) + tiling.tiles() as f64 * tile;
         let (closing, design) = self.closing(product, design, stride);
         Some((blocks * block + ending + key(self.task) * new_keys + closing, design))
+    }
+
+    /// The sum of the steps over plain rows for which the rounds of `product` have a key only backwards.
+    fn backward_steps(&self, product: &MatrixProduct) -> Option<usize> {
+        let keys = Vec::from_iter(product.keys().rotation_steps());
+        let stride = self.system_rows().next_power_of_two() as isize;
+        let steps = keys.iter().filter(|&&step| -step >= stride && !keys.contains(&-step));
+        steps.map(|step| step.unsigned_abs()).reduce(|sum, step| sum + step)
     }
 
     /// Only a lone owner can read weights out of diagonals cheaply: in the clear.

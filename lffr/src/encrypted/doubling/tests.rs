@@ -215,9 +215,18 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
         let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
         let baby_steps = is_plain.then_some(baby_steps);
         let longest_step =
-            rng.random_bool(0.3).then(|| height * stride << rng.random_range(0..3) >> rng.random_range(0..2));
+            rng.random_bool(0.3).then(|| (height * stride) << rng.random_range(0..3) >> rng.random_range(0..2));
+        let backward_steps = rng.random_bool(0.5).then(|| rng.random_range(0..1024));
         let (wrapped, hoisted_shifts) = rng.random();
-        let gram = GramDesign { slot_rows, complex, baby_steps, wrapped, hoisted: hoisted_shifts, longest_step };
+        let gram = GramDesign {
+            slot_rows,
+            complex,
+            baby_steps,
+            wrapped,
+            hoisted: hoisted_shifts,
+            longest_step,
+            backward_steps,
+        };
         let system =
             SystemDesign::Tiles { height, width: rng.random_range(0..12), stride, replicas, hoisted, paired, gram };
         case.design = Some(Design { system: Some(system), ..format1::design(&case.task(), &deep()).unwrap() });

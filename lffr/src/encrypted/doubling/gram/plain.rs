@@ -15,7 +15,7 @@ use crate::{
     encrypted::{
         design::GramDesign,
         rearrange::{Rearrangement, SlotMove},
-        sums::{sum_periods_within, sum_strided},
+        sums::{add_rotations, sum_periods_within},
     },
 };
 
@@ -68,8 +68,10 @@ impl Plain {
             }
         }
         // The rows beyond one period are added up later, once for each tile and not for each diagonal.
-        let rows = self.period() / self.stride;
-        let close = |sum| sum_strided(eval, eval.finish(sum)?, self.stride, rows, self.design.hoisted);
+        let backward = self.design.backward_steps.unwrap_or(0);
+        let step = |bit: u32| if backward >> bit & 1 == 1 { -(1 << bit) } else { 1 << bit };
+        let steps = (self.stride.ilog2()..self.period().ilog2()).map(step);
+        let close = |sum| add_rotations(eval, eval.finish(sum)?, steps.clone(), self.design.hoisted);
         let diagonals = sums.into_iter().flatten().map(close).collect::<Result<Vec<_>>>()?;
         (0..self.tiling.tiles()).map(|tile| self.assemble(eval, &diagonals, tile)).collect()
     }
