@@ -1,4 +1,4 @@
-//! The holders' shares of the evaluation keys: their layout, and making and adding them one key at a time.
+//! The holders' shares of the evaluation keys: their layout, and making and adding them piece by piece.
 //!
 //! A share takes GiB. To hold one whole costs that memory, and the system takes longer to supply it than to do the sums.
 
@@ -9,9 +9,11 @@ use super::container::Tag;
 use super::error::malformed;
 use super::stored::Codec;
 use super::stream::{Sink, Source};
-use super::switching_key::{check_order, decode_keys, key_count};
+use super::switching_key::{KeyHead, check_order, decode_keys, key_count};
 use super::{Header, Reader, Stored, Writer};
 use crate::joint::{Committee, EvaluationShare, Holder, JointError, check_roll};
+use crate::ring::sample::Seed;
+use crate::ring::{RUN, Ring};
 use crate::scheme::CompactKey;
 use crate::{Context, Error, KeyId, KeyPlan, Result};
 
@@ -78,7 +80,7 @@ impl<W: Write> Writer<W> {
     }
 
     /// Reads an [`EvaluationShare`] from each of `shares`, and adds the [`EvaluationKeys`](crate::EvaluationKeys) that
-    /// they sum to. Only two keys are in memory at a time.
+    /// they sum to. Only a block of each file is in memory at a time.
     ///
     /// # Errors
     /// Those of [`Reader::read`], [`EvaluationShare::add`], [`EvaluationShare::into_keys`] and [`Self::write`]. Each
@@ -101,7 +103,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// Reads all shares side by side, and writes the sum of each key as soon as it has it.
+/// Reads all shares side by side, and writes each sum as soon as it has it.
 fn add_up(shares: &mut [Source<'_>], context: &Context, sink: &mut Sink<'_>) -> Result<(), Blamed> {
     let (mut holders, mut counts) = (Vec::new(), Vec::new());
     for (place, share) in shares.iter_mut().enumerate() {
@@ -117,13 +119,55 @@ fn add_up(shares: &mut [Source<'_>], context: &Context, sink: &mut Sink<'_>) -> 
     sink.number(counts[0]).map_err(blame_none)?;
     let mut shapes = Vec::new();
     for _ in 0..counts[0] {
-        let mut sum = CompactKey::decode(&mut shares[0], context).map_err(blame(0))?;
-        for (place, share) in shares.iter_mut().enumerate().skip(1) {
-            let term = CompactKey::decode(share, context).map_err(blame(place))?;
-            sum = sum.plus(&term).ok_or_else(|| other_plan(place))?;
+        let head = agreed(shares, |share| KeyHead::decode(share, context.params()), other_plan)?;
+        head.encode(sink).map_err(blame_none)?;
+        let ring = context.extended_ring(head.spec.chain_index, head.gadget.special_primes);
+        for _ in &head.gadget.digits {
+            if head.is_seeded {
+                let seed: Seed = agreed(shares, Source::array, other_plan)?;
+                sink.bytes(&seed).map_err(blame_none)?;
+            } else {
+                add_polys(shares, &ring, sink)?;
+            }
+            add_polys(shares, &ring, sink)?;
         }
-        sum.encode(sink).map_err(blame_none)?;
-        shapes.push((sum.spec, sum.gadget));
+        shapes.push((head.spec, head.gadget));
     }
     check_order(&shapes).map_err(blame(0))
+}
+
+/// What `read` finds next in all `shares` alike. `differs` gives the error for one that has something else.
+fn agreed<'a, T: PartialEq>(
+    shares: &mut [Source<'a>],
+    read: impl Fn(&mut Source<'a>) -> Result<T>,
+    differs: impl Fn(usize) -> Blamed,
+) -> Result<T, Blamed> {
+    let first = read(&mut shares[0]).map_err(blame(0))?;
+    for (place, share) in shares.iter_mut().enumerate().skip(1) {
+        if read(share).map_err(blame(place))? != first {
+            return Err(differs(place));
+        }
+    }
+    Ok(first)
+}
+
+/// Writes the sum of the next polynomial of each of `shares`, a run at a time.
+fn add_polys(shares: &mut [Source<'_>], ring: &Ring, sink: &mut Sink<'_>) -> Result<(), Blamed> {
+    let (mut sums, mut terms) = ([0; RUN], [0; RUN]);
+    for prime in &ring.primes {
+        let p = prime.value();
+        for _ in 0..ring.degree() / RUN {
+            shares[0].run(prime, &mut sums).map_err(blame(0))?;
+            for (place, share) in shares.iter_mut().enumerate().skip(1) {
+                share.run(prime, &mut terms).map_err(blame(place))?;
+                for (sum, term) in sums.iter_mut().zip(&terms) {
+                    // Less p, and plus p if that is negative. With a mask for that choice, the loop is vectorized.
+                    let less = sum.wrapping_add(*term).wrapping_sub(p);
+                    *sum = less.wrapping_add(p & (less as i64 >> 63) as u64);
+                }
+            }
+            sink.run(prime, &sums).map_err(blame_none)?;
+        }
+    }
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use super::error::malformed;
 use super::stream::{Sink, Source};
 use crate::Result;
-use crate::ring::{Limb, Poly, RUN, Ring};
+use crate::ring::{Limb, Poly, Prime, RUN, Ring};
 
 /// Each number is read through a window of this many bytes, so a buffer has that many to spare at its end.
 const WINDOW: usize = size_of::<u128>();
@@ -52,33 +52,33 @@ fn unpack(bytes: &[u8], bits: usize, numbers: &mut [u64]) {
 
 impl Sink<'_> {
     pub(super) fn poly(&mut self, poly: &Poly) -> Result<()> {
-        let mut bytes = [0; ROOM];
-        poly.limbs.iter().try_for_each(|limb| {
-            let bits = limb.prime.bits() as usize;
-            limb.for_each_run(|run| {
-                pack(run, bits, &mut bytes);
-                self.bytes(&bytes[..run.len() * bits / 8])
-            })
-        })
+        poly.limbs.iter().try_for_each(|limb| limb.for_each_run(|run| self.run(&limb.prime, run)))
+    }
+
+    /// Up to a [`RUN`] of residues.
+    pub(super) fn run(&mut self, prime: &Prime, run: &[u64]) -> Result<()> {
+        let (bits, mut bytes) = (prime.bits() as usize, [0; ROOM]);
+        pack(run, bits, &mut bytes);
+        self.bytes(&bytes[..run.len() * bits / 8])
     }
 }
 
 impl Source<'_> {
     pub(super) fn poly(&mut self, ring: &Ring) -> Result<Poly> {
-        let mut bytes = [0; ROOM];
-        let limbs = ring.primes.iter().map(|prime| {
-            let (bits, largest) = (prime.bits() as usize, prime.value() - 1);
-            Limb::from_runs(prime, |run| {
-                self.fill(&mut bytes[..RUN * bits / 8])?;
-                unpack(&bytes, bits, run);
-                // A residue that is too large makes `largest − residue` negative, and so sets the top bit.
-                if run.iter().fold(0, |all, &residue| all | largest.wrapping_sub(residue)) >> 63 == 1 {
-                    return Err(malformed(format!("a residue is not below its prime {}", prime.value())));
-                }
-                Ok(())
-            })
-        });
+        let limbs = ring.primes.iter().map(|prime| Limb::from_runs(prime, |run| self.run(prime, run)));
         Ok(Poly::new(limbs.collect::<Result<_>>()?))
+    }
+
+    /// Fills `run` with residues.
+    pub(super) fn run(&mut self, prime: &Prime, run: &mut [u64; RUN]) -> Result<()> {
+        let (bits, largest, mut bytes) = (prime.bits() as usize, prime.value() - 1, [0; ROOM]);
+        self.fill(&mut bytes[..RUN * bits / 8])?;
+        unpack(&bytes, bits, run);
+        // A residue that is too large makes `largest − residue` negative, and so sets the top bit.
+        if run.iter().fold(0, |all, &residue| all | largest.wrapping_sub(residue)) >> 63 == 1 {
+            return Err(malformed(format!("a residue is not below its prime {}", prime.value())));
+        }
+        Ok(())
     }
 }
 

@@ -48,15 +48,35 @@ impl Gadget {
     }
 }
 
+/// What comes before a key's samples.
+#[derive(PartialEq)]
+pub(super) struct KeyHead {
+    pub spec: KeySpec,
+    pub gadget: Gadget,
+    /// Whether each sample has a seed in place of its a.
+    pub is_seeded: bool,
+}
+
+impl KeyHead {
+    pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let mut numbers = self.spec.numbers();
+        if !self.is_seeded {
+            numbers[0] = UNSEEDED_RELINEARIZATION;
+        }
+        numbers.into_iter().chain(self.gadget.numbers()).try_for_each(|number| sink.number(number))
+    }
+
+    pub fn decode(source: &mut Source<'_>, params: &Params) -> Result<Self> {
+        let (spec, is_seeded) = KeySpec::decode(source, params)?;
+        Ok(Self { spec, gadget: Gadget::decode(source, params, spec)?, is_seeded })
+    }
+}
+
 /// b, and the seed of a or else a itself.
 type Halves<'a> = (&'a Poly, Result<&'a Seed, &'a Poly>);
 
 fn encode_key(sink: &mut Sink<'_>, spec: KeySpec, gadget: &Gadget, samples: &[Halves<'_>]) -> Result<()> {
-    let mut numbers = spec.numbers();
-    if samples.iter().any(|(_, a)| a.is_err()) {
-        numbers[0] = UNSEEDED_RELINEARIZATION;
-    }
-    numbers.into_iter().chain(gadget.numbers()).try_for_each(|number| sink.number(number))?;
+    KeyHead { spec, gadget: gadget.clone(), is_seeded: samples.iter().all(|(_, a)| a.is_ok()) }.encode(sink)?;
     for (b, a) in samples {
         match a {
             Ok(seed) => sink.bytes(*seed)?,
@@ -83,9 +103,8 @@ impl CompactKey {
         encode_key(sink, self.spec, &self.gadget, &Vec::from_iter(samples))
     }
 
-    pub(super) fn decode(source: &mut Source<'_>, context: &Context) -> Result<Self> {
-        let (spec, is_seeded) = KeySpec::decode(source, context.params())?;
-        let gadget = Gadget::decode(source, context.params(), spec)?;
+    fn decode(source: &mut Source<'_>, context: &Context) -> Result<Self> {
+        let KeyHead { spec, gadget, is_seeded } = KeyHead::decode(source, context.params())?;
         let ring = context.extended_ring(spec.chain_index, gadget.special_primes);
         let sample = |_| {
             let a = if is_seeded { SecondHalf::Seed(source.array()?) } else { SecondHalf::Whole(source.poly(&ring)?) };
