@@ -14,7 +14,7 @@ pub struct Ring {
 }
 
 impl Ring {
-    /// Builds the NTT tables for N = 2^`log_n`, from 2¹⁰ to 2¹⁷. Each prime must be 1 modulo 2N.
+    /// The ring of N = 2^`log_n`, from 2¹⁰ to 2¹⁷. Each prime must be 1 modulo 2N. Its first NTT builds its tables.
     ///
     /// # Errors
     /// An error that names a degree or a prime that has no NTT here, or a back end that cannot run.

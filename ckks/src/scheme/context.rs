@@ -22,7 +22,7 @@ struct Tables {
 }
 
 impl Context {
-    /// Builds the tables for the back end that [`Backend::detect`] picks.
+    /// The context for the back end that [`Backend::detect`] picks. Each table is built when it is first needed.
     ///
     /// # Errors
     /// Those of [`Backend::detect`].
@@ -30,7 +30,7 @@ impl Context {
         Self::with_backend(params, Backend::detect()?)
     }
 
-    /// Builds the tables for one back end.
+    /// The same for one back end.
     ///
     /// # Errors
     /// [`Error::Backend`] if it cannot run on this CPU.

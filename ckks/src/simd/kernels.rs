@@ -1,5 +1,7 @@
 //! All that can be done to the residues of one prime, with the choice of lanes hidden.
 
+use std::sync::LazyLock;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::combine;
@@ -52,14 +54,15 @@ struct Plan<L: Lanes> {
     lanes: L,
     /// Only this depends on the kind of butterflies. Behind a pointer, it spares compiling all else for each kind.
     forward: Box<dyn Fn(&mut [Line]) + Send + Sync>,
-    inverse: Twiddles<L>,
+    inverse: LazyLock<Twiddles<L>, Box<dyn FnOnce() -> Twiddles<L> + Send>>,
 }
 
+/// Each table is built when it is first needed. Making keys takes no inverse NTT, and adding up their shares none at all.
 pub(super) fn plan<L: Lanes>(lanes: L, butterflies: impl Butterflies<L>, log_n: u32, root: u64) -> Box<dyn Kernels> {
-    let twiddles = Twiddles::new(lanes, log_n, root, |residue| butterflies.word(lanes, residue));
+    let twiddles = LazyLock::new(move || Twiddles::new(lanes, log_n, root, |residue| butterflies.word(lanes, residue)));
     let forward = Box::new(move |data: &mut [Line]| forward_ntt(lanes, butterflies, &twiddles, data));
-    let inverse = Twiddles::new(lanes, log_n, lanes.modulus().inverse(root), |residue| lanes.twiddle_word(residue));
-    Box::new(Plan { lanes, forward, inverse })
+    let inverse = move || Twiddles::new(lanes, log_n, lanes.modulus().inverse(root), |w| lanes.twiddle_word(w));
+    Box::new(Plan { lanes, forward, inverse: LazyLock::new(Box::new(inverse)) })
 }
 
 fn forward_ntt<L: Lanes>(lanes: L, butterflies: impl Butterflies<L>, twiddles: &Twiddles<L>, data: &mut [Line]) {
@@ -110,8 +113,8 @@ impl<L: Lanes> Kernels for Plan<L> {
         let modulus = self.lanes.modulus();
         let factor = modulus.mul(factor, modulus.value() - modulus.value() / (data.len() * self.per_line()) as u64);
         let (data, source) = (cast_slice_mut(data), source.map(cast_slice));
-        let lanes = self.lanes;
-        vectorized!(lanes, ntt::inverse(lanes, &self.inverse, data, source, factor));
+        let (lanes, twiddles) = (self.lanes, &*self.inverse);
+        vectorized!(lanes, ntt::inverse(lanes, twiddles, data, source, factor));
     }
 
     fn add(&self, out: &mut [Line], a: Option<&[Line]>, b: &[Line], subtract: bool) {
