@@ -33,7 +33,17 @@ pub(crate) struct Design {
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 pub(crate) enum SystemDesign {
     /// In tiles: the fields of a [`TileDesign`], and how the rows come.
-    Tiles { height: usize, width: usize, stride: usize, replicas: usize, hoisted: bool, paired: bool, gram: GramDesign },
+    Tiles {
+        height: usize,
+        width: usize,
+        stride: usize,
+        replicas: usize,
+        hoisted: bool,
+        paired: bool,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        sparing: bool,
+        gram: GramDesign,
+    },
     /// By its diagonals, for a lone owner's wide table.
     Diagonals,
     /// In tiles that the owners have filled, and with the identity under them, for the inverse of the Hessian.
@@ -52,18 +62,29 @@ pub(crate) struct TileDesign {
     pub hoisted: bool,
     /// Whether a product takes two inner indices in each complex slot.
     pub paired: bool,
+    /// Whether a product adds up its replicas with half the keys, and one and a half times the rotations.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sparing: bool,
 }
 
 impl TileDesign {
     pub fn of(product: &MatrixProduct, hoisted: bool) -> Self {
         let tiling = product.output();
         let (height, width, stride) = (tiling.height(), tiling.width(), tiling.stride());
-        Self { height, width, stride, replicas: product.lanes(), hoisted, paired: product.left() != tiling }
+        Self {
+            height,
+            width,
+            stride,
+            replicas: product.lanes(),
+            hoisted,
+            paired: product.left() != tiling,
+            sparing: false,
+        }
     }
 
     pub fn with_gram(self, gram: GramDesign) -> SystemDesign {
-        let Self { height, width, stride, replicas, hoisted, paired } = self;
-        SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, gram }
+        let Self { height, width, stride, replicas, hoisted, paired, sparing } = self;
+        SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, sparing, gram }
     }
 }
 

@@ -41,6 +41,7 @@ pub(crate) fn design(task: &Task, params: &Params) -> Result<Design> {
         replicas: product.lanes(),
         hoisted: false,
         paired: false,
+        sparing: false,
         gram: plain.map_or(skewed, |(plain, _)| plain),
     };
     Ok(Design { system: Some(system), ..design })

@@ -33,20 +33,21 @@ pub(super) fn fastest(task: &Task, params: &Params) -> Result<Design> {
 }
 
 fn cheapest(task: &Task, params: &Params, design: Design) -> Result<Design> {
-    let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task) };
+    let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task), sparing: false };
     let [mut skewed, mut plain]: [Option<(f64, SystemDesign)>; 2] = [None; 2];
     let hoistings = hoistings(params)?;
     for product in rounds::products((sizes.system_rows(), task.columns), params) {
-        for &hoisted in hoistings {
-            let rounds = rounds::cost(task, &product, hoisted);
-            let system = |gram| TileDesign::of(&product, hoisted).with_gram(gram);
+        let sparing = TileDesign { sparing: true, ..TileDesign::of(&product, false) };
+        for tiles in hoistings.iter().map(|&hoisted| TileDesign::of(&product, hoisted)).chain([sparing]) {
+            let (rounds, sizes) = (rounds::cost(task, &product, tiles), Sizes { sparing: tiles.sparing, ..sizes });
+            let system = |gram| tiles.with_gram(gram);
             let (cost, gram) = sizes.skewed(&product);
             if skewed.is_none_or(|(least, _)| rounds + cost < least) {
                 skewed = Some((rounds + cost, system(gram)));
             }
             for (cost, gram) in hoistings.iter().filter_map(|&shifts| sizes.plain(&product, shifts)) {
                 if plain.is_none_or(|(least, _)| rounds + cost < least) {
-                    let backward_steps = sizes.backward_steps(&product).filter(|_| !hoisted && !gram.hoisted);
+                    let backward_steps = sizes.backward_steps(&product).filter(|_| !tiles.hoisted && !gram.hoisted);
                     plain = Some((rounds + cost, system(GramDesign { backward_steps, ..gram })));
                 }
             }
@@ -70,6 +71,8 @@ struct Sizes<'a> {
     task: &'a Task,
     slots: usize,
     rows: usize,
+    /// Whether the rounds have only each second key of their replicas.
+    sparing: bool,
 }
 
 impl Sizes<'_> {
@@ -99,14 +102,18 @@ impl Sizes<'_> {
         let tiling = product.output();
         let repeats = design.slot_rows * stride / tiling.slots();
         let conjugate = f64::from(design.complex);
-        let cost = |rotations: f64, all_keys: f64| {
-            let new_keys = (all_keys - keys(repeats.min(product.lanes()), false)).max(0.0) + conjugate;
-            tiling.tiles() as f64 * (rotations + conjugate) + key(self.task) * new_keys
+        let cost = |rotations: f64, new_keys: f64| {
+            tiling.tiles() as f64 * (rotations + conjugate) + key(self.task) * (new_keys + conjugate)
         };
-        let hoisted = (cost(sum(repeats, true), keys(repeats, true)), design);
+        // Step k goes 2ᵏ tiles on.
+        let is_new = |&k: &u32| k >= product.lanes().ilog2() || self.sparing && k % 2 == 1;
+        let of_pairs = keys(repeats, true) - keys(repeats, false);
+        let hoisted = (cost(sum(repeats, true), of_pairs + (0..repeats.ilog2()).filter(is_new).count() as f64), design);
         let within = |run: usize| {
-            let cost = cost(sum(run, false) + (repeats / run - 1) as f64, keys(2 * run, false));
-            (cost, GramDesign { longest_step: Some(run * tiling.slots()), ..design })
+            let last = run.ilog2();
+            let new_keys = (0..last).step_by(2).chain([last]).filter(is_new).count();
+            let rotations = f64::from(last + last / 2) + (repeats / run - 1) as f64;
+            (cost(rotations, new_keys as f64), GramDesign { longest_step: Some(run * tiling.slots()), ..design })
         };
         powers_of_two(repeats / 2).map(within).fold(hoisted, |best, next| if next.0 < best.0 { next } else { best })
     }

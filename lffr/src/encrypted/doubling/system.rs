@@ -32,8 +32,8 @@ impl System {
     pub fn new(task: &Task, params: &Params, design: SystemDesign) -> Result<Self> {
         let (rows, columns) = (task.columns + task.targets, task.columns);
         Ok(match design {
-            SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, gram } => {
-                let tiles = TileDesign { height, width, stride, replicas, hoisted, paired };
+            SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, sparing, gram } => {
+                let tiles = TileDesign { height, width, stride, replicas, hoisted, paired, sparing };
                 let product = rounds::product((rows, columns), tiles, params)?;
                 Self::Tiles { product, gram: Gram::new(product.output(), gram, params.slots())? }
             }

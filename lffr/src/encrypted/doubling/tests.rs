@@ -212,7 +212,7 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
         let mut case = Case::new(shape, "iterations = 5");
         let mut power = |bits: u32| 1 << rng.random_range(0..=bits);
         let (height, stride, replicas, slot_rows, baby_steps) = (power(4), power(5), power(3), power(7), power(3));
-        let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
+        let [complex, is_plain, hoisted, paired, sparing]: [bool; 5] = rng.random();
         let baby_steps = is_plain.then_some(baby_steps);
         let longest_step =
             rng.random_bool(0.3).then(|| (height * stride) << rng.random_range(0..3) >> rng.random_range(0..2));
@@ -227,8 +227,16 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
             longest_step,
             backward_steps,
         };
-        let system =
-            SystemDesign::Tiles { height, width: rng.random_range(0..12), stride, replicas, hoisted, paired, gram };
+        let system = SystemDesign::Tiles {
+            height,
+            width: rng.random_range(0..12),
+            stride,
+            replicas,
+            hoisted,
+            paired,
+            sparing,
+            gram,
+        };
         case.design = Some(Design { system: Some(system), ..format1::design(&case.task(), &deep()).unwrap() });
         match case.circuit(&deep()) {
             Ok(_) => {

@@ -54,10 +54,12 @@ impl Trainer for FixedHessian {
         let products = rounds::products(Inversion::shape(task), params);
         let hoistings = hoistings(params)?;
         let choices = products.iter().flat_map(|product| hoistings.iter().map(move |&hoisted| (product, hoisted)));
-        let costs = choices.map(|(product, hoisted)| (rounds::cost(task, product, hoisted), product, hoisted));
-        let (_, product, hoisted) =
-            costs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("one slot holds a tile of one entry");
-        let system = Some(SystemDesign::Inverse(TileDesign::of(product, hoisted)));
+        let costs = choices.map(|(product, hoisted)| {
+            let tiles = TileDesign::of(product, hoisted);
+            (rounds::cost(task, product, tiles), tiles)
+        });
+        let (_, tiles) = costs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("one slot holds a tile of one entry");
+        let system = Some(SystemDesign::Inverse(tiles));
         let design = Design { system, ..Descent::fastest_after_inversion(task, params)? };
         Self::new(task, params, design)
             .map(|_| design)

@@ -5,6 +5,7 @@ use ckks::{Params, circuits::MatrixProduct};
 use super::pairs;
 use crate::encrypted::{
     Task,
+    design::TileDesign,
     guesses::{LONG_MASK, RESCALE, TENSOR, key, keys, powers_of_two, sum},
 };
 
@@ -46,15 +47,17 @@ pub(in crate::encrypted) fn products((rows, columns): (usize, usize), params: &P
 }
 
 /// All rounds of `task`, and their keys. Columns are spread both ways, which takes about one and a half times the keys.
-pub(in crate::encrypted) fn cost(task: &Task, product: &MatrixProduct, hoisted: bool) -> f64 {
-    let tiling = product.output();
+pub(in crate::encrypted) fn cost(task: &Task, product: &MatrixProduct, design: TileDesign) -> f64 {
+    let (tiling, hoisted) = (product.output(), design.hoisted);
     let (down, across, tiles) = (tiling.grid().0 as f64, tiling.grid().1 as f64, tiling.tiles() as f64);
     let spread = |count| LONG_MASK + RESCALE + sum(count, hoisted);
     let pass = down * spread(tiling.stride()) + across * spread(tiling.height()) + tiles * TENSOR;
     // Pairs take a conjugation for each tile, and a rotation too if a tile spans all columns.
     let pairing = f64::from(product.left() != tiling) * if across > 1.0 { 1.0 } else { 2.0 };
-    let closing = 1.0 + sum(product.lanes(), hoisted) + pairing;
+    // Sparing trades each second key of the replicas for one more rotation.
+    let spared = if design.sparing { f64::from(product.lanes().ilog2() / 2) } else { 0.0 };
+    let closing = 1.0 + sum(product.lanes(), hoisted) + spared + pairing;
     let round = product.passes() as f64 * pass + tiles * closing;
     let all_keys = pairing + 1.5 * keys(tiling.stride(), hoisted) + keys(tiling.height() * product.lanes(), hoisted);
-    task.training.doubling_rates().len() as f64 * MEAN_ROUND * round + key(task) * all_keys
+    task.training.doubling_rates().len() as f64 * MEAN_ROUND * round + key(task) * (all_keys - spared)
 }

@@ -79,5 +79,5 @@ pub(super) fn product((rows, columns): (usize, usize), design: TileDesign, param
     let tile = (design.height, design.width, design.stride);
     let inner = if design.paired { pairs::half(columns, tile).ok_or_else(misfit)? } else { columns };
     let product = MatrixProduct::with_tiles((rows, inner, columns), tile, design.replicas, params);
-    Ok(product.map_err(|_| misfit())?.hoisted(design.hoisted))
+    Ok(product.map_err(|_| misfit())?.hoisted(design.hoisted).sparing(design.sparing))
 }
