@@ -7,6 +7,8 @@ mod machine;
 #[cfg(test)]
 mod released;
 #[cfg(test)]
+mod sparing;
+#[cfg(test)]
 mod tests;
 
 use std::fmt;
