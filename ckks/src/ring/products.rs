@@ -9,7 +9,9 @@ use crate::simd::{Buffer, DOT_LINES, Dot, Line, Term};
 /// Both parts of a ciphertext, modulo one prime.
 pub(crate) type Pair = [Limb; 2];
 
-/// The pair `onto` + σ(`addend` + Σ (a₀, a₁)·b), where σ is the `automorphism`. What is missing is zero, or the identity.
+/// The pair `onto` + σ(`addend` + Σ (a₀, a₁)·b), where σ is the `automorphism`.
+///
+/// What is missing is zero, or the identity.
 #[derive(Default)]
 pub(crate) struct SumOfProducts<'a> {
     /// The result takes its memory.

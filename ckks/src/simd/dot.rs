@@ -38,13 +38,15 @@ pub(crate) enum Term<'a, const PARTS: usize> {
     LastPart(&'a [Line], &'a [Line]),
 }
 
+/// A term with a short b: its a, the residues of b, and log₂ of the length of their runs, from [`MAX_WIDTH`] up.
+type ShortTerm<'a, Word, const PARTS: usize> = ([&'a Chunk; PARTS], &'a [Word], u32);
+
 /// One chunk of the terms that are reduced together, sorted so that no loop over them has a choice to make.
 struct Batch<'a, L: Lanes, const PARTS: usize> {
     /// The first residue of the chunk.
     start: usize,
     full: Vec<([&'a Chunk; PARTS], &'a Chunk)>,
-    /// Terms with a short b: its residues, and log₂ of the length of its runs. A run has at least [`MAX_WIDTH`].
-    short: Vec<([&'a Chunk; PARTS], &'a [L::Word], u32)>,
+    short: Vec<ShortTerm<'a, L::Word, PARTS>>,
     last: Vec<(&'a Chunk, &'a Chunk)>,
 }
 

@@ -50,14 +50,16 @@ pub(crate) trait Kernels: Send + Sync {
     fn export_triple(&self, triple: &Triple, index: usize, halves: &mut [Chunk; 2], fractions: &mut Fractions);
 }
 
+type InPlace = dyn Fn(&mut [Line]) + Send + Sync;
+
 struct Plan<L: Lanes> {
     lanes: L,
     /// Only this depends on the kind of butterflies. Behind a pointer, it spares compiling all else for each kind.
-    forward: Box<dyn Fn(&mut [Line]) + Send + Sync>,
+    forward: Box<InPlace>,
     inverse: LazyLock<Twiddles<L>, Box<dyn FnOnce() -> Twiddles<L> + Send>>,
 }
 
-/// Each table is built when it is first needed. Making keys takes no inverse NTT, and adding up their shares none at all.
+/// Each table is built when it is first needed. Making keys takes no inverse NTT, and adding up shares no NTT at all.
 pub(super) fn plan<L: Lanes>(lanes: L, butterflies: impl Butterflies<L>, log_n: u32, root: u64) -> Box<dyn Kernels> {
     let twiddles = LazyLock::new(move || Twiddles::new(lanes, log_n, root, |residue| butterflies.word(lanes, residue)));
     let forward = Box::new(move |data: &mut [Line]| forward_ntt(lanes, butterflies, &twiddles, data));

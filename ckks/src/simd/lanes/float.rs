@@ -171,8 +171,8 @@ impl<I: Isa> Lanes for Float<I> {
         [self.scale(self.isa.add_real(x, y), f), self.scale(self.isa.sub_real(x, y), g)]
     }
 
-    /// The high part must stay under 2¹⁰¹, and a product is under 2⁹⁸, or 2⁹⁶ for any prime but the widest. The low part
-    /// is exact up to 2⁵³. Each product leaves it at most 2⁴⁹, and so do an addend and the high part's remainder.
+    /// The high part must stay under 2¹⁰¹, and a product is under 2⁹⁸, or 2⁹⁶ for any prime but the widest. The low
+    /// part is exact up to 2⁵³. Each product leaves it at most 2⁴⁹, and so do an addend and the high part's remainder.
     fn most_terms(self) -> usize {
         if self.modulus.bits() < FLOAT_BITS { 14 } else { 8 }
     }

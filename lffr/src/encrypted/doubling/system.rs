@@ -23,6 +23,7 @@ pub(super) const TUNED_GAIN: f64 = 512.0;
 pub(super) const DIAGONALS_GAIN: f64 = 4096.0;
 
 #[derive(Debug, Clone)]
+#[allow(clippy::large_enum_variant, reason = "a run has only one")]
 pub(super) enum System {
     Tiles { product: MatrixProduct, gram: Gram },
     Diagonals(Wide),
