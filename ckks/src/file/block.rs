@@ -119,11 +119,12 @@ impl<R: Read> BlockReader<R> {
         Ok(*self.peeked.insert(head))
     }
 
-    /// The next block.
-    pub fn read(&mut self) -> Result<(Head, Data)> {
+    /// The next block. It takes the place of the `spent` one if that is as long, which saves clearing memory twice.
+    pub fn read(&mut self, spent: Data) -> Result<(Head, Data)> {
         let head = self.peek()?;
         self.peeked = None;
-        let mut data = Data(vec![0; head.length as usize]);
+        let length = head.length as usize;
+        let mut data = if spent.0.len() == length { spent } else { Data(vec![0; length]) };
         self.input.read_exact(&mut data.0)?;
         self.checksum = head.checksum(&self.checksum, &data.0);
         if self.array()? != self.checksum {

@@ -152,8 +152,9 @@ impl<R: Read> Reader<R> {
     /// # Errors
     /// [`Error::File`](crate::Error::File) if the file is damaged, cut short, or followed by more.
     pub fn finish(mut self) -> Result<[u8; 32]> {
+        let mut data = Data::default();
         while !self.at_end()? {
-            self.blocks.read()?;
+            (_, data) = self.blocks.read(data)?;
         }
         read_item(&mut self.blocks, Tag::End, |_| Ok(()))?;
         self.blocks.expect_nothing()?;
@@ -161,9 +162,9 @@ impl<R: Read> Reader<R> {
     }
 
     /// What a [`Source`] for the next item is made of, for a caller that reads several files side by side.
-    pub(super) fn blocks_of(&mut self, tag: Tag) -> (impl FnMut() -> Result<(Data, bool)>, u16) {
+    pub(super) fn blocks_of(&mut self, tag: Tag) -> (impl FnMut(Data) -> Result<(Data, bool)>, u16) {
         let version = self.blocks.version;
-        (move || next_block(&mut self.blocks, tag), version)
+        (move |spent| next_block(&mut self.blocks, tag, spent), version)
     }
 }
 
@@ -187,7 +188,7 @@ fn read_item<T>(
     decode: impl FnOnce(&mut Source<'_>) -> Result<T>,
 ) -> Result<T> {
     let version = blocks.version;
-    let mut read_block = || next_block(blocks, tag);
+    let mut read_block = |spent| next_block(blocks, tag, spent);
     let mut source = Source::new(&mut read_block, version);
     let item = decode(&mut source)?;
     source.finish()?;
@@ -195,8 +196,8 @@ fn read_item<T>(
 }
 
 /// The data of the next block, which must have `tag`, and whether it is its item's last.
-fn next_block(blocks: &mut BlockReader<impl Read>, tag: Tag) -> Result<(Data, bool)> {
-    match blocks.read()? {
+fn next_block(blocks: &mut BlockReader<impl Read>, tag: Tag, spent: Data) -> Result<(Data, bool)> {
+    match blocks.read(spent)? {
         (head, data) if head.tag == tag as u8 => Ok((data, head.last)),
         (head, _) if head.tag == Tag::End as u8 => Err(malformed("it has too few items")),
         _ => Err(malformed(format!("another item stands where one of type {tag:?} should"))),

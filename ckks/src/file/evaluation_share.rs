@@ -155,16 +155,11 @@ fn agreed<'a, T: PartialEq>(
 fn add_polys(shares: &mut [Source<'_>], ring: &Ring, sink: &mut Sink<'_>) -> Result<(), Blamed> {
     let (mut sums, mut terms) = ([0; RUN], [0; RUN]);
     for prime in &ring.primes {
-        let p = prime.value();
         for _ in 0..ring.degree() / RUN {
             shares[0].run(prime, &mut sums).map_err(blame(0))?;
             for (place, share) in shares.iter_mut().enumerate().skip(1) {
                 share.run(prime, &mut terms).map_err(blame(place))?;
-                for (sum, term) in sums.iter_mut().zip(&terms) {
-                    // Less p, and plus p if that is negative. With a mask for that choice, the loop is vectorized.
-                    let less = sum.wrapping_add(*term).wrapping_sub(p);
-                    *sum = less.wrapping_add(p & (less as i64 >> 63) as u64);
-                }
+                sums.iter_mut().zip(&terms).for_each(|(sum, &term)| *sum = prime.add(*sum, term));
             }
             sink.run(prime, &sums).map_err(blame_none)?;
         }

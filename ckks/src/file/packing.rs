@@ -10,11 +10,11 @@ const WINDOW: usize = size_of::<u128>();
 /// The bytes for a run of the widest residues.
 const ROOM: usize = RUN * size_of::<u64>() + WINDOW;
 
-/// Packs `numbers` of 8 to 63 `bits` into `bytes`. Their count is a multiple of 64, so they fill whole words.
+/// Packs `numbers` of 8 to 64 `bits` into `bytes`. Their count is a multiple of 64, so they fill whole words.
 fn pack(numbers: &[u64], bits: usize, bytes: &mut [u8]) {
     match numbers.as_chunks() {
         // Two narrow numbers side by side are one of twice the bits, which halves the steps.
-        (pairs, []) if bits < 32 => pack_each(pairs.iter().map(|[low, high]| low | high << bits), 2 * bits, bytes),
+        (pairs, []) if bits <= 32 => pack_each(pairs.iter().map(|[low, high]| low | high << bits), 2 * bits, bytes),
         _ => pack_each(numbers.iter().copied(), bits, bytes),
     }
 }
@@ -28,7 +28,7 @@ fn pack_each(numbers: impl Iterator<Item = u64>, bits: usize, bytes: &mut [u8]) 
             *words.next().expect("there is room for a run") = word.to_le_bytes();
             // The next word begins with the bits that did not fit.
             filled -= 64;
-            word = number >> (bits - filled);
+            word = number.unbounded_shr((bits - filled) as u32);
         }
     }
 }
@@ -36,17 +36,22 @@ fn pack_each(numbers: impl Iterator<Item = u64>, bits: usize, bytes: &mut [u8]) 
 /// Fills `numbers` with those that [`pack`] packed.
 fn unpack(bytes: &[u8], bits: usize, numbers: &mut [u64]) {
     let mask = u64::MAX >> (64 - bits);
-    let word_at = |index: usize| {
+    // The 128 bits from the byte in which a number starts, and at which of them it does.
+    let window = |index: usize| {
         let (byte, shift) = (index.wrapping_mul(bits) / 8, index.wrapping_mul(bits) % 8);
-        let window = bytes[byte..].first_chunk().expect("the buffer has a window to spare");
-        (u128::from_le_bytes(*window) >> shift) as u64
+        (u128::from_le_bytes(*bytes[byte..].first_chunk().expect("the buffer has a window to spare")), shift)
     };
     match numbers.as_chunks_mut() {
-        (pairs, []) if bits <= 32 => pairs.iter_mut().enumerate().for_each(|(index, pair)| {
-            let word = word_at(2 * index);
+        // A pair starts at most 6 bits into a byte, or 4 if it has 60 bits. So the window's first word has all of it.
+        (pairs, []) if bits <= 30 => pairs.iter_mut().enumerate().for_each(|(index, pair)| {
+            let (window, shift) = window(2 * index);
+            let word = window as u64 >> shift;
             *pair = [word & mask, word >> bits & mask];
         }),
-        _ => numbers.iter_mut().enumerate().for_each(|(index, number)| *number = word_at(index) & mask),
+        _ => numbers.iter_mut().enumerate().for_each(|(index, number)| {
+            let (window, shift) = window(index);
+            *number = (window >> shift) as u64 & mask;
+        }),
     }
 }
 
@@ -57,9 +62,15 @@ impl Sink<'_> {
 
     /// Up to a [`RUN`] of residues.
     pub(super) fn run(&mut self, prime: &Prime, run: &[u64]) -> Result<()> {
-        let (bits, mut bytes) = (prime.bits() as usize, [0; ROOM]);
+        let bits = prime.bits() as usize;
+        let count = run.len() * bits / 8;
+        if let Some(bytes) = self.in_place(count) {
+            pack(run, bits, bytes);
+            return Ok(());
+        }
+        let mut bytes = [0; ROOM];
         pack(run, bits, &mut bytes);
-        self.bytes(&bytes[..run.len() * bits / 8])
+        self.bytes(&bytes[..count])
     }
 }
 
@@ -71,9 +82,15 @@ impl Source<'_> {
 
     /// Fills `run` with residues.
     pub(super) fn run(&mut self, prime: &Prime, run: &mut [u64; RUN]) -> Result<()> {
-        let (bits, largest, mut bytes) = (prime.bits() as usize, prime.value() - 1, [0; ROOM]);
-        self.fill(&mut bytes[..RUN * bits / 8])?;
-        unpack(&bytes, bits, run);
+        let (bits, largest) = (prime.bits() as usize, prime.value() - 1);
+        let count = RUN * bits / 8;
+        if let Some(bytes) = self.in_place(count, WINDOW) {
+            unpack(bytes, bits, run);
+        } else {
+            let mut bytes = [0; ROOM];
+            self.fill(&mut bytes[..count])?;
+            unpack(&bytes, bits, run);
+        }
         // A residue that is too large makes `largest − residue` negative, and so sets the top bit.
         if run.iter().fold(0, |all, &residue| all | largest.wrapping_sub(residue)) >> 63 == 1 {
             return Err(malformed(format!("a residue is not below its prime {}", prime.value())));
@@ -90,7 +107,7 @@ mod tests {
 
     #[test]
     fn packed_numbers_are_the_digits_of_one_big_integer() {
-        for bits in 8..64 {
+        for bits in 8..=64 {
             let numbers = Vec::from_iter((1..=128u64).map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)));
             let mut bytes = vec![0; 16 * bits + WINDOW];
             pack(&numbers, bits, &mut bytes);

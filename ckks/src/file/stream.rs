@@ -8,8 +8,8 @@ use crate::Result;
 
 /// Takes a block's data, and whether it is the item's last.
 type WriteBlock<'a> = &'a mut dyn FnMut(&[u8], bool) -> Result<()>;
-/// Gives a block's data, and whether it is the item's last.
-type ReadBlock<'a> = &'a mut dyn FnMut() -> Result<(Data, bool)>;
+/// Takes back a block's data. Gives that of the next, and whether it is the item's last.
+type ReadBlock<'a> = &'a mut dyn FnMut(Data) -> Result<(Data, bool)>;
 
 /// Where an item writes itself.
 pub struct Sink<'a> {
@@ -34,6 +34,13 @@ impl<'a> Sink<'a> {
             bytes = later;
         }
         Ok(())
+    }
+
+    /// The next `count` bytes, to be written without a copy, if the block has room for them.
+    pub(super) fn in_place(&mut self, count: usize) -> Option<&mut [u8]> {
+        let start = Some(self.pending.len()).filter(|start| start + count <= BLOCK_BYTES)?;
+        self.pending.resize(start + count, 0);
+        Some(&mut self.pending[start..])
     }
 
     pub(super) fn number(&mut self, number: usize) -> Result<()> {
@@ -68,12 +75,19 @@ impl<'a> Source<'a> {
     /// Up to `most` bytes, and none only at the item's end.
     fn next(&mut self, most: usize) -> Result<&[u8]> {
         while self.position == self.block.0.len() && !self.last {
-            (self.block, self.last) = (self.read_block)()?;
             self.position = 0;
+            (self.block, self.last) = (self.read_block)(std::mem::take(&mut self.block))?;
         }
         let start = self.position;
         self.position += most.min(self.block.0.len() - start);
         Ok(&self.block.0[start..self.position])
+    }
+
+    /// The next `count` bytes without a copy, if the block has them and `spare` more. Those are shown, and stay next.
+    pub(super) fn in_place(&mut self, count: usize, spare: usize) -> Option<&[u8]> {
+        let bytes = self.block.0[self.position..].get(..count + spare)?;
+        self.position += count;
+        Some(bytes)
     }
 
     pub(super) fn fill(&mut self, mut bytes: &mut [u8]) -> Result<()> {
