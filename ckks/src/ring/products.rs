@@ -4,7 +4,7 @@
 //! caller first lists the terms, and one loop then reads each operand once.
 
 use super::{Automorphism, Limb, Prime};
-use crate::simd::{Buffer, DOT_LINES, Dot, Line, Term};
+use crate::simd::{Buffer, DOT_LINES, Dot, Factors, Line};
 
 /// Both parts of a ciphertext, modulo one prime.
 pub(crate) type Pair = [Limb; 2];
@@ -75,8 +75,8 @@ impl<'a> SumOfProducts<'a> {
             let mut dots = Vec::new();
             for (products, result) in outer.iter().zip(&mut results).filter(|(products, _)| !products.is_empty()) {
                 let terms = products.iter().map(|&(a, b)| match a {
-                    Operand::Pair(a) => Term::EachPart(a.map(|limb| of(&limb.lines)), of(&b.lines)),
-                    Operand::Inner(place) => Term::EachPart(values[place].each_ref().map(|a| &**a), of(&b.lines)),
+                    Operand::Pair(a) => Factors::EachPart(a.map(|limb| of(&limb.lines)), of(&b.lines)),
+                    Operand::Inner(place) => Factors::EachPart(values[place].each_ref().map(|a| &**a), of(&b.lines)),
                 });
                 let outs = result.each_mut().map(|limb| &mut limb.lines[index * lines / count..][..lines / count]);
                 dots.push(Dot {
@@ -104,8 +104,8 @@ impl<'a> SumOfProducts<'a> {
         let len = prime.degree() / count;
         let source = self.automorphism.map_or(index, |automorphism| automorphism.source(index, len));
         let of = |limb: &'a Limb| segment(&limb.lines, source, count);
-        let of_both = self.products.iter().map(|&(a, b)| Term::EachPart(a.map(of), of(b)));
-        let of_second = self.second_only.iter().map(|&(a, b)| Term::LastPart(of(a), of(b)));
+        let of_both = self.products.iter().map(|&(a, b)| Factors::EachPart(a.map(of), of(b)));
+        let of_second = self.second_only.iter().map(|&(a, b)| Factors::LastPart(of(a), of(b)));
         Dot {
             outs,
             accumulate,
@@ -122,7 +122,7 @@ impl Limb {
         let accumulate = onto.is_some();
         let mut result = onto.unwrap_or_else(|| room_for_sum(prime, products.len()));
         if !products.is_empty() {
-            let terms = products.iter().map(|(a, b)| Term::EachPart([&a.lines], &b.lines)).collect();
+            let terms = products.iter().map(|(a, b)| Factors::EachPart([&a.lines], &b.lines)).collect();
             prime.kernels.dot(Dot {
                 outs: [&mut result.lines],
                 accumulate,

@@ -25,14 +25,14 @@ pub(crate) struct Dot<'a, const PARTS: usize> {
     pub accumulate: bool,
     pub addends: [Option<&'a [Line]>; PARTS],
     /// At least one.
-    pub terms: Vec<Term<'a, PARTS>>,
+    pub terms: Vec<Factors<'a, PARTS>>,
     /// σ, and the place in their limbs of the operands' first residue. They are an aligned run, and `outs` its image.
     pub automorphism: Option<(&'a Automorphism, usize)>,
 }
 
 /// The factors a and b of a product.
 #[derive(Clone, Copy)]
-pub(crate) enum Term<'a, const PARTS: usize> {
+pub(crate) enum Factors<'a, const PARTS: usize> {
     /// A b that is shorter than its a stands for runs of equal residues.
     EachPart([&'a [Line]; PARTS], &'a [Line]),
     LastPart(&'a [Line], &'a [Line]),
@@ -75,21 +75,21 @@ impl<'a, L: Lanes, const PARTS: usize> Batch<'a, L, PARTS> {
     const EACH: usize = BUNDLE / PARTS;
 
     #[inline(always)]
-    fn load(&mut self, terms: &[Term<'a, PARTS>], index: usize) {
+    fn load(&mut self, terms: &[Factors<'a, PARTS>], index: usize) {
         self.start = index * size_of::<Chunk>() / size_of::<L::Word>();
         self.full.clear();
         self.short.clear();
         self.last.clear();
         for term in terms {
             match *term {
-                Term::EachPart(a, b) if a[0].len() == b.len() => {
+                Factors::EachPart(a, b) if a[0].len() == b.len() => {
                     self.full.push((a.map(|a| chunk(a, index)), chunk(b, index)));
                 }
-                Term::EachPart(a, b) => {
+                Factors::EachPart(a, b) => {
                     let bits = a[0].len().trailing_zeros() - b.len().trailing_zeros();
                     self.short.push((a.map(|a| chunk(a, index)), cast_slice(b), bits));
                 }
-                Term::LastPart(a, b) => self.last.push((chunk(a, index), chunk(b, index))),
+                Factors::LastPart(a, b) => self.last.push((chunk(a, index), chunk(b, index))),
             }
         }
     }

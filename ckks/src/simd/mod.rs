@@ -31,7 +31,7 @@ pub(crate) use automorphism::Automorphism;
 pub use backend::Backend;
 pub(crate) use buffer::{Buffer, Line};
 pub(crate) use dispatch::Target;
-pub(crate) use dot::{CHUNK as DOT_LINES, Dot, Term};
+pub(crate) use dot::{CHUNK as DOT_LINES, Dot, Factors};
 pub(crate) use kernels::Kernels;
 pub(crate) use lanes::TWO_TO_52;
 pub(crate) use matrix::{Chunk, Fractions, Matrix, Triple, Weights};
