@@ -176,7 +176,7 @@ fn a_matrix_product_on_tiles_of_ones_own_choice_equals_the_schoolbook_product() 
         let [height, stride, lanes] = [4, 5, 4].map(|bits| 1 << rng.random_range(0..bits));
         let tile = (height, rng.random_range(1..=stride), stride);
         let product = MatrixProduct::with_tiles((rows, inner, columns), tile, lanes, &toy())?;
-        let product = product.hoisted(round % 2 == 0).sparing(round % 3 == 0);
+        let product = product.hoisted(round % 2 == 0);
         let (a, b) = (uniform(rows * inner, -1.0..=1.0, 2), uniform(inner * columns, -1.0..=1.0, 3));
         let simulator = Simulator::new(toy());
         let (left, right) = (tiles(&simulator, product.left(), &a)?, tiles(&simulator, product.right(), &b)?);

@@ -40,8 +40,10 @@ pub(crate) enum SystemDesign {
         replicas: usize,
         hoisted: bool,
         paired: bool,
-        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-        sparing: bool,
+        /// The sum of the steps that the Gram matrix and the rounds take [in halves](super::keyless). `None` if all have
+        /// keys, and the sum over the repeats of the Gram matrix is hoisted too.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        keyless_steps: Option<usize>,
         gram: GramDesign,
     },
     /// By its diagonals, for a lone owner's wide table.
@@ -62,29 +64,18 @@ pub(crate) struct TileDesign {
     pub hoisted: bool,
     /// Whether a product takes two inner indices in each complex slot.
     pub paired: bool,
-    /// Whether a product adds up its replicas with half the keys, and one and a half times the rotations.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub sparing: bool,
 }
 
 impl TileDesign {
     pub fn of(product: &MatrixProduct, hoisted: bool) -> Self {
         let tiling = product.output();
         let (height, width, stride) = (tiling.height(), tiling.width(), tiling.stride());
-        Self {
-            height,
-            width,
-            stride,
-            replicas: product.lanes(),
-            hoisted,
-            paired: product.left() != tiling,
-            sparing: false,
-        }
+        Self { height, width, stride, replicas: product.lanes(), hoisted, paired: product.left() != tiling }
     }
 
-    pub fn with_gram(self, gram: GramDesign) -> SystemDesign {
-        let Self { height, width, stride, replicas, hoisted, paired, sparing } = self;
-        SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, sparing, gram }
+    pub fn with_gram(self, gram: GramDesign, keyless_steps: Option<usize>) -> SystemDesign {
+        let Self { height, width, stride, replicas, hoisted, paired } = self;
+        SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, keyless_steps, gram }
     }
 }
 
@@ -103,9 +94,6 @@ pub(crate) struct GramDesign {
     pub wrapped: bool,
     /// Whether shifts of plain rows take a key each, and share one ModUp.
     pub hoisted: bool,
-    /// `Some` if the sum over a tile's repeats takes no key beyond this step. `None` if it is hoisted.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub longest_step: Option<usize>,
     /// The sum of those steps over plain rows that go backwards, because the rounds have only that key. Each is a power
     /// of two. Either way the same count of neighbouring rows is added up, and in the end all rows are.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -117,6 +105,12 @@ impl GramDesign {
     pub fn diagonals(&self, columns: usize) -> usize {
         let padding = columns.next_power_of_two() - columns;
         if self.wrapped { (columns - padding).max(columns / 2 + 1) } else { columns }
+    }
+
+    /// Whether two diagonals share a ciphertext while so many plain `rows` are added up. That costs a conjugation, and
+    /// saves log₂ `rows` rotations.
+    pub fn pairs_diagonals(&self, rows: usize) -> bool {
+        self.complex && rows > 2
     }
 }
 

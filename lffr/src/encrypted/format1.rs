@@ -41,7 +41,7 @@ pub(crate) fn design(task: &Task, params: &Params) -> Result<Design> {
         replicas: product.lanes(),
         hoisted: false,
         paired: false,
-        sparing: false,
+        keyless_steps: None,
         gram: plain.map_or(skewed, |(plain, _)| plain),
     };
     Ok(Design { system: Some(system), ..design })
@@ -49,15 +49,7 @@ pub(crate) fn design(task: &Task, params: &Params) -> Result<Design> {
 
 fn gram(tiling: Tiling, rows: usize, stride: usize, slots: usize) -> GramDesign {
     let slot_rows = rows.min(slots / stride).next_power_of_two().max(tiling.slots() / stride);
-    GramDesign {
-        slot_rows,
-        complex: false,
-        baby_steps: None,
-        wrapped: false,
-        hoisted: false,
-        longest_step: None,
-        backward_steps: None,
-    }
+    GramDesign { slot_rows, complex: false, baby_steps: None, wrapped: false, hoisted: false, backward_steps: None }
 }
 
 fn skewed(tiling: Tiling, rows: usize, slots: usize) -> (GramDesign, f64) {

@@ -13,6 +13,7 @@
 //! | System | The matrix that the [`rounds`] work on |
 //! | Tile, replica | One ciphertext of the system, and a repeat of it among the slots: see [`ckks::circuits::Tiling`] |
 //! | Gain | A factor by which a value is carried larger than it is, so that noise counts for less |
+//! | Keyless step | A rotation that goes as two of its half, to spare a key: see [`keyless`] |
 //! | Refresh | A bootstrap of the weights or of the system |
 //! | Rehearsal | A run on a simulator, or in the clear, that is made to plan the real one |
 
@@ -24,8 +25,10 @@ mod doubling;
 mod fixed_hessian;
 mod flooding;
 pub(crate) mod format1;
+mod forward;
 mod guesses;
 mod inputs;
+mod keyless;
 mod layout;
 pub(crate) mod planner;
 mod rearrange;

@@ -5,7 +5,9 @@ use std::{
     time::Instant,
 };
 
-use ckks::{Bootstrap, Complex64, Params, Plaintext, Result, SlotArithmetic, Term, circuits::LinearTransform};
+use ckks::{Bootstrap, Result, SlotArithmetic};
+
+use super::forward::{forward, forward_all_but_rotations};
 
 /// The same arithmetic as `E`, with the time of its bootstraps added up.
 pub(crate) struct Stopwatch<E> {
@@ -29,44 +31,14 @@ impl<E> Stopwatch<E> {
     }
 }
 
-macro_rules! forward {
-    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
-        fn $name(&self, $($argument: $type),*) -> $result {
-            self.inner.$name($($argument),*)
-        }
-    )+};
-}
-
 impl<E: SlotArithmetic> SlotArithmetic for Stopwatch<E> {
     type Value = E::Value;
     type Sum = E::Sum;
 
+    forward_all_but_rotations!();
     forward! {
-        params() -> &Params;
-        level(x: &E::Value) -> usize;
-        slots(x: &E::Value) -> usize;
-        add(a: &E::Value, b: &E::Value) -> Result<E::Value>;
-        sub(a: &E::Value, b: &E::Value) -> Result<E::Value>;
-        add_scalar(x: &E::Value, scalar: f64) -> Result<E::Value>;
-        add_vector(x: &E::Value, vector: &[f64]) -> Result<E::Value>;
-        add_plaintext(x: &E::Value, plaintext: &Plaintext) -> Result<E::Value>;
-        mul_plaintext(x: &E::Value, plaintext: &Plaintext) -> Result<E::Value>;
-        transform(x: &E::Value, matrix: &LinearTransform) -> Result<E::Value>;
-        padding(x: &E::Value) -> Option<Complex64>;
-        fill_padding(x: &E::Value, value: f64) -> Result<E::Value>;
-        mul_integer(x: &E::Value, factor: i64) -> Result<E::Value>;
-        accumulate(sum: Option<E::Sum>, terms: &[Term<'_, E::Value>]) -> Result<E::Sum>;
-        finish(sum: E::Sum) -> Result<E::Value>;
-        sum_of_products(terms: &[Term<'_, E::Value>]) -> Result<E::Value>;
         rotations(x: &E::Value, steps: &[isize]) -> Result<Vec<E::Value>>;
         sum_of_rotations(x: &E::Value, steps: &[isize]) -> Result<E::Value>;
-        conjugate(x: &E::Value) -> Result<E::Value>;
-        mul_i(x: &E::Value) -> Result<E::Value>;
-        add_conjugate(x: &E::Value) -> Result<E::Value>;
-        drop_levels(x: &E::Value, level: usize) -> Result<(E::Value, f64)>;
-        lower(x: &E::Value, level: usize) -> Result<E::Value>;
-        ensure_levels(x: &E::Value, needed: usize, bound: f64) -> Result<E::Value>;
-        with_slots(x: &E::Value, slots: usize) -> Result<E::Value>;
     }
 }
 

@@ -40,26 +40,6 @@ pub(crate) fn sum_periods<E: SlotArithmetic>(eval: &E, x: E::Value, period: usiz
     Ok(eval.with_slots(&sum_strided(eval, x, period, count, true)?, period)?)
 }
 
-/// The same with fewer keys, if there is a `longest_step`: a power of two from `period` up, under the slots of `x`.
-///
-/// A key costs as much as many rotations, so a sum that is taken only once repeats each step, as in
-/// x + rotate(x + rotate(x + …)). The steps grow fourfold until they reach the longest, and that one covers the rest.
-pub(crate) fn sum_periods_within<E: SlotArithmetic>(
-    eval: &E,
-    x: E::Value,
-    period: usize,
-    longest_step: Option<usize>,
-) -> Result<E::Value> {
-    let Some(longest) = longest_step else { return sum_periods(eval, x, period) };
-    let (mut x, mut step) = (x, period);
-    while step < eval.slots(&x) {
-        let next = if step < longest { longest.min(4 * step) } else { eval.slots(&x) };
-        x = (1..next / step).try_fold(x.clone(), |sum, _| eval.add(&x, &eval.rotate(&sum, step as isize)?))?;
-        step = next;
-    }
-    Ok(eval.with_slots(&x, period)?)
-}
-
 /// Gives slot i the sum of the `count` slots i, i + `stride`, and so on, where `count` is a power of two.
 pub(crate) fn sum_strided<E: SlotArithmetic>(
     eval: &E,

@@ -107,7 +107,6 @@ const MAX_SIDE: usize = 1 << 20;
 pub struct MatrixProduct {
     layout: ProductLayout,
     is_hoisted: bool,
-    is_sparing: bool,
     /// The product is (`left_factor`·A)·(`right_factor`·B + `right_diagonal`·I). The masks carry the two factors.
     left_factor: f64,
     right_factor: f64,
@@ -159,7 +158,7 @@ impl MatrixProduct {
     }
 
     fn with_layout(layout: ProductLayout) -> Self {
-        Self { layout, is_hoisted: false, is_sparing: false, left_factor: 1.0, right_factor: 1.0, right_diagonal: 0.0 }
+        Self { layout, is_hoisted: false, left_factor: 1.0, right_factor: 1.0, right_diagonal: 0.0 }
     }
 
     /// Whether to take two rotations at a time, as one hoisted sum of four. That saves about a quarter of the time,
@@ -167,13 +166,6 @@ impl MatrixProduct {
     #[must_use]
     pub fn hoisted(self, is_hoisted: bool) -> Self {
         Self { is_hoisted, ..self }
-    }
-
-    /// Whether to add up the replicas four at a time with one key, as x + rotate(x + rotate(x + rotate(x))). That stage
-    /// then needs half the keys, and one and a half times the rotations. It pays where a key serves only a few products.
-    #[must_use]
-    pub fn sparing(self, is_sparing: bool) -> Self {
-        Self { is_sparing, ..self }
     }
 
     /// The *replicas*: how many repeats of a tile work side by side. Despite the name, they are not a register's lanes.
@@ -221,8 +213,7 @@ impl MatrixProduct {
             .passes()
             .flat_map(|pass| self.rotation_sums(layout.steps_along_rows(&pass)))
             .chain(self.rotation_sums(layout.steps_along_columns()))
-            .chain(self.rotation_sums(layout.steps_over_replicas().filter(|_| !self.is_sparing)))
-            .chain(layout.steps_over_replicas().step_by(2).map(|step| vec![step]));
+            .chain(self.rotation_sums(layout.steps_over_replicas()));
         KeyPlan::new().rotations(sums.flatten())
     }
 
@@ -256,21 +247,11 @@ impl MatrixProduct {
         }
 
         let add_replicas = |sum| {
-            let total = self.sum_of_replicas(eval, eval.finish(sum)?)?;
+            let total = self.rotate_and_add(eval, eval.finish(sum)?, self.layout.steps_over_replicas())?;
             // Every replica now holds the whole sum, so the slots repeat with the period of one tile again.
             eval.with_slots(&total, self.output().slots())
         };
         sums.into_iter().flatten().map(add_replicas).collect()
-    }
-
-    /// Stage 4.
-    fn sum_of_replicas<A: SlotArithmetic>(&self, eval: &A, x: A::Value) -> Result<A::Value> {
-        if !self.is_sparing {
-            return self.rotate_and_add(eval, x, self.layout.steps_over_replicas());
-        }
-        Vec::from_iter(self.layout.steps_over_replicas()).chunks(2).try_fold(x, |x, steps| {
-            (1..1 << steps.len()).try_fold(x.clone(), |sum, _| eval.add(&x, &eval.rotate(&sum, steps[0])?))
-        })
     }
 
     /// x ← x + rotate(x, step), for each step in turn. Each doubles the copies of a slot, or the terms of its sum.

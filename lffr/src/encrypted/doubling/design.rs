@@ -1,6 +1,9 @@
 //! Guessing in which tiles the system is fastest, and how the rows are best packed for its Gram matrix.
 
-use ckks::{Params, circuits::MatrixProduct};
+use ckks::{
+    Params,
+    circuits::{MatrixProduct, Tiling},
+};
 
 use super::Doubling;
 use crate::{
@@ -9,7 +12,7 @@ use crate::{
         Design, Layout, Task, Trainer,
         design::{GramDesign, SystemDesign, TileDesign},
         guesses::{
-            HOISTED_ROTATION, LONG_MASK, RESCALE, SHORT_MASK, TENSOR, encryption, hoistings, key, keys, powers_of_two,
+            HOISTED_ROTATION, LONG_MASK, RESCALE, SHORT_MASK, TENSOR, encryption, hoistings, key, keyless_steps, keys,
             sum, usual_rows,
         },
         rounds::{self, MEAN_ROUND},
@@ -19,6 +22,8 @@ use crate::{
 
 /// Plainly packed rows keep an open sum for each diagonal, and more of them would outgrow the keys in memory.
 const MOST_DIAGONALS: usize = 96;
+/// A further rotation in a round's spread counts this many times, since it also adds to the noise that counts most.
+const NOISY_ROTATION: f64 = 1.5;
 
 /// The design that should be fastest, of those that `params` can carry. One with no refresh comes before any other.
 pub(super) fn fastest(task: &Task, params: &Params) -> Result<Design> {
@@ -33,26 +38,25 @@ pub(super) fn fastest(task: &Task, params: &Params) -> Result<Design> {
 }
 
 fn cheapest(task: &Task, params: &Params, design: Design) -> Result<Design> {
-    let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task), sparing: false };
-    let [mut skewed, mut plain]: [Option<(f64, SystemDesign)>; 2] = [None; 2];
+    let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task) };
     let hoistings = hoistings(params)?;
-    for product in rounds::products((sizes.system_rows(), task.columns), params) {
-        let sparing = TileDesign { sparing: true, ..TileDesign::of(&product, false) };
-        for tiles in hoistings.iter().map(|&hoisted| TileDesign::of(&product, hoisted)).chain([sparing]) {
-            let (rounds, sizes) = (rounds::cost(task, &product, tiles), Sizes { sparing: tiles.sparing, ..sizes });
-            let system = |gram| tiles.with_gram(gram);
-            let (cost, gram) = sizes.skewed(&product);
-            if skewed.is_none_or(|(least, _)| rounds + cost < least) {
-                skewed = Some((rounds + cost, system(gram)));
-            }
-            for (cost, gram) in hoistings.iter().filter_map(|&shifts| sizes.plain(&product, shifts)) {
-                if plain.is_none_or(|(least, _)| rounds + cost < least) {
-                    let backward_steps = sizes.backward_steps(&product).filter(|_| !tiles.hoisted && !gram.hoisted);
-                    plain = Some((rounds + cost, system(GramDesign { backward_steps, ..gram })));
-                }
-            }
-        }
-    }
+    let products = rounds::products((sizes.system_rows(), task.columns), params);
+    let cheapest_with = |grams: &dyn Fn(&MatrixProduct) -> Vec<GramGuess>| {
+        let designs = products.iter().flat_map(|product| {
+            let both = |gram: GramGuess| hoistings.iter().map(move |&hoisted| (gram, hoisted));
+            grams(product).into_iter().flat_map(both).map(move |(gram, hoisted)| {
+                let tiles = TileDesign::of(product, hoisted);
+                let (closing, keyless_steps) = sizes.closing(product, hoisted, gram);
+                (rounds::cost(task, product, tiles) + gram.cost + closing, product, tiles, gram.design, keyless_steps)
+            })
+        });
+        let (cost, product, tiles, gram, keyless_steps) = designs.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let shares_keys = gram.baby_steps.is_some() && !tiles.hoisted && !gram.hoisted;
+        let backward_steps = sizes.backward_steps(product).filter(|_| shares_keys);
+        Some((cost, tiles.with_gram(GramDesign { backward_steps, ..gram }, keyless_steps)))
+    };
+    let skewed = cheapest_with(&|product| vec![sizes.skewed(product)]);
+    let plain = cheapest_with(&|product| hoistings.iter().filter_map(|&shifts| sizes.plain(product, shifts)).collect());
     let tried = |(cost, system)| {
         let design = Design { system: Some(system), ..design };
         Doubling::new(task, params, design).map(|circuit| (circuit.refreshes(), cost, design))
@@ -66,13 +70,22 @@ fn cheapest(task: &Task, params: &Params, design: Design) -> Result<Design> {
     Ok(others.fold(skewed, |best, other| if rank(&other) < rank(&best) { other } else { best }).2)
 }
 
+/// One way to pack the rows, and its cost up to the sum over the repeats of each tile.
+#[derive(Clone, Copy)]
+struct GramGuess {
+    design: GramDesign,
+    cost: f64,
+    blocks: f64,
+    /// The slots from one row to the next.
+    stride: usize,
+}
+
 /// What the cost of a design for `doubling` depends on.
+#[derive(Clone, Copy)]
 struct Sizes<'a> {
     task: &'a Task,
     slots: usize,
     rows: usize,
-    /// Whether the rounds have only each second key of their replicas.
-    sparing: bool,
 }
 
 impl Sizes<'_> {
@@ -91,45 +104,71 @@ impl Sizes<'_> {
             baby_steps: None,
             wrapped: false,
             hoisted: false,
-            longest_step: None,
             backward_steps: None,
         };
         (design, self.rows.div_ceil(slot_rows << usize::from(design.complex)) as f64)
     }
 
-    /// The cheapest sum over the repeats of each tile, with its real part. The rounds have the keys for their replicas.
-    fn closing(&self, product: &MatrixProduct, design: GramDesign, stride: usize) -> (f64, GramDesign) {
-        let tiling = product.output();
-        let repeats = design.slot_rows * stride / tiling.slots();
-        let conjugate = f64::from(design.complex);
-        let cost = |rotations: f64, new_keys: f64| {
-            tiling.tiles() as f64 * (rotations + conjugate) + key(self.task) * (new_keys + conjugate)
+    /// The sum over the repeats of each tile, with its real part, less what keyless steps save in the whole job. `None`
+    /// if it is cheapest to hoist that sum.
+    fn closing(&self, product: &MatrixProduct, hoisted_rounds: bool, gram: GramGuess) -> (f64, Option<usize>) {
+        let (tiling, key) = (product.output(), key(self.task));
+        let (slots, of_rounds) = (gram.design.slot_rows * gram.stride, tiling.slots() * product.lanes());
+        let repeats = slots / tiling.slots();
+        let conjugate = f64::from(gram.design.complex);
+        let cost = |hoisted: bool| {
+            // The rounds have the keys for their replicas.
+            let new_keys = keys(repeats, hoisted) - keys(repeats.min(product.lanes()), false);
+            tiling.tiles() as f64 * (sum(repeats, hoisted) + conjugate) + key * (new_keys + conjugate)
         };
-        // Step k goes 2ᵏ tiles on.
-        let is_new = |&k: &u32| k >= product.lanes().ilog2() || self.sparing && k % 2 == 1;
-        let of_pairs = keys(repeats, true) - keys(repeats, false);
-        let hoisted = (cost(sum(repeats, true), of_pairs + (0..repeats.ilog2()).filter(is_new).count() as f64), design);
-        let within = |run: usize| {
-            let last = run.ilog2();
-            let new_keys = (0..last).step_by(2).chain([last]).filter(is_new).count();
-            let rotations = f64::from(last + last / 2) + (repeats / run - 1) as f64;
-            (cost(rotations, new_keys as f64), GramDesign { longest_step: Some(run * tiling.slots()), ..design })
+        let saving = |step: usize, pieces: usize| {
+            let is_spread = step < tiling.slots();
+            let is_hoisted = hoisted_rounds && step < of_rounds || gram.design.hoisted && is_spread;
+            // The last step along a row usually goes backwards, so it has no key to spare, nor one for its double.
+            let is_at_turn = [tiling.stride() / 2, tiling.stride()].contains(&step);
+            // With no two keyless steps in a run, the noise of a spread grows by under a tenth.
+            if is_hoisted || is_at_turn || is_spread && pieces > 2 {
+                return f64::NEG_INFINITY;
+            }
+            let in_rounds =
+                rounds::rotations_by(step, self.task, product) * if is_spread { NOISY_ROTATION } else { 1.0 };
+            key - (in_rounds + self.rotations_by(step, tiling, gram)) * (pieces - 1) as f64
         };
-        powers_of_two(repeats / 2).map(within).fold(hoisted, |best, next| if next.0 < best.0 { next } else { best })
+        let (saved, steps) = keyless_steps(slots.max(of_rounds), saving);
+        if cost(false) - saved < cost(true) { (cost(false) - saved, Some(steps)) } else { (cost(true), None) }
     }
 
-    fn skewed(&self, product: &MatrixProduct) -> (f64, GramDesign) {
+    /// What it adds to the cost of the Gram matrix if each rotation by `step`, a power of two, is taken twice.
+    fn rotations_by(&self, step: usize, tiling: Tiling, gram: GramGuess) -> f64 {
+        let GramGuess { design, blocks, stride, .. } = gram;
+        // A shift that goes on from its half, in place of sharing a ModUp with that.
+        let unhoisted = 1.0 - HOISTED_ROTATION;
+        let of_repeats = (tiling.slots()..design.slot_rows * stride).contains(&step);
+        let (down, across) = tiling.grid();
+        let of_rows = match design.baby_steps {
+            None if step == 2 => blocks * (tiling.height() / 2 * down) as f64 * unhoisted,
+            None if step == 2 * stride => blocks * (tiling.height() / 2 * across) as f64 * unhoisted,
+            Some(babies) if step < stride => {
+                let shifts = (if step < babies { babies } else { stride } / step / 2) as f64;
+                blocks * shifts * if step == babies { 1.0 } else { unhoisted }
+            }
+            Some(_) if step < tiling.slots() => self.sums_of_rows(design, tiling.slots() / stride),
+            _ => 0.0,
+        };
+        of_rows + if of_repeats { tiling.tiles() as f64 } else { 0.0 }
+    }
+
+    fn skewed(&self, product: &MatrixProduct) -> GramGuess {
         let tiling = product.output();
         let (design, blocks) = self.packing(product, tiling.stride());
         let ((down, across), tiles) = (tiling.grid(), tiling.tiles() as f64);
         let items = across + down * tiling.height().div_ceil(tiling.stride() - tiling.width() + 1);
         let shift = (down + across) as f64 * (1.0 + HOISTED_ROTATION) / 2.0 + tiles * TENSOR;
         let block = tiling.height() as f64 * shift + items as f64 * encryption(self.task);
-        let (closing, design) = self.closing(product, design, tiling.stride());
-        (blocks * block + tiles + closing, design)
+        GramGuess { design, cost: blocks * block + tiles, blocks, stride: tiling.stride() }
     }
 
-    fn plain(&self, product: &MatrixProduct, hoisted: bool) -> Option<(f64, GramDesign)> {
+    fn plain(&self, product: &MatrixProduct, hoisted: bool) -> Option<GramGuess> {
         let (tiling, stride) = (product.output(), self.system_rows().next_power_of_two());
         if stride > self.slots {
             return None;
@@ -150,9 +189,15 @@ impl Sizes<'_> {
         let classes = stride.div_ceil(tiling.stride()) as f64;
         let reach = self.system_rows().min(tiling.height() + tiling.width()) as f64;
         let tile = classes * ((babies as f64 + reach / babies as f64) * (1.0 + RESCALE) + 1.5 * reach * SHORT_MASK);
-        let ending = diagonals * (1.0 + sum(rows, hoisted)) + tiling.tiles() as f64 * tile;
-        let (closing, design) = self.closing(product, design, stride);
-        Some((blocks * block + ending + key(self.task) * new_keys + closing, design))
+        let sums = self.sums_of_rows(design, rows);
+        // Each pair takes a conjugation, and is one sum fewer.
+        let ending = diagonals + (diagonals - sums) + sums * sum(rows, hoisted) + tiling.tiles() as f64 * tile;
+        Some(GramGuess { design, cost: blocks * block + ending + key(self.task) * new_keys, blocks, stride })
+    }
+
+    /// The ciphertexts in which so many plain `rows` are added up.
+    fn sums_of_rows(&self, design: GramDesign, rows: usize) -> f64 {
+        design.diagonals(self.system_rows()).div_ceil(if design.pairs_diagonals(rows) { 2 } else { 1 }) as f64
     }
 
     /// The sum of the steps over plain rows for which the rounds of `product` have a key only backwards.

@@ -10,6 +10,7 @@ use crate::{
     encrypted::{
         Slots, Task,
         design::{SystemDesign, TileDesign, misfit},
+        keyless::Keyless,
         rounds::{self, Step},
     },
 };
@@ -25,7 +26,7 @@ pub(super) const DIAGONALS_GAIN: f64 = 4096.0;
 #[derive(Debug, Clone)]
 #[allow(clippy::large_enum_variant, reason = "a run has only one")]
 pub(super) enum System {
-    Tiles { product: MatrixProduct, gram: Gram },
+    Tiles { product: MatrixProduct, gram: Gram, keyless_steps: usize },
     Diagonals(Wide),
 }
 
@@ -33,10 +34,15 @@ impl System {
     pub fn new(task: &Task, params: &Params, design: SystemDesign) -> Result<Self> {
         let (rows, columns) = (task.columns + task.targets, task.columns);
         Ok(match design {
-            SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, sparing, gram } => {
-                let tiles = TileDesign { height, width, stride, replicas, hoisted, paired, sparing };
+            SystemDesign::Tiles { height, width, stride, replicas, hoisted, paired, keyless_steps, gram } => {
+                let tiles = TileDesign { height, width, stride, replicas, hoisted, paired };
                 let product = rounds::product((rows, columns), tiles, params)?;
-                Self::Tiles { product, gram: Gram::new(product.output(), gram, params.slots())? }
+                let gram = Gram::new(product.output(), gram, keyless_steps.is_none(), params.slots())?;
+                let keyless_steps = keyless_steps.unwrap_or(0);
+                if keyless_steps % 2 == 1 || keyless_steps >= params.slots() {
+                    return Err(misfit());
+                }
+                Self::Tiles { product, gram, keyless_steps }
             }
             SystemDesign::Inverse(_) => return Err(misfit()),
             SystemDesign::Diagonals if task.pooled => return Err(misfit()),
@@ -113,7 +119,7 @@ impl System {
         blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
     ) -> Result<Vec<E::Value>> {
         match self {
-            Self::Tiles { gram, .. } => gram.of(eval, blocks),
+            Self::Tiles { gram, keyless_steps, .. } => gram.of(&Keyless::new(eval, *keyless_steps), blocks),
             Self::Diagonals(wide) => wide.gram(eval, blocks),
         }
     }
@@ -121,7 +127,9 @@ impl System {
     /// Takes `step`, in two levels.
     pub fn step<E: SlotArithmetic>(&self, eval: &E, system: &[E::Value], step: Step) -> Result<Vec<E::Value>> {
         match self {
-            Self::Tiles { product, .. } => step.take(eval, product, system),
+            Self::Tiles { product, keyless_steps, .. } => {
+                step.take(&Keyless::new(eval, *keyless_steps), product, system)
+            }
             Self::Diagonals(wide) => {
                 let (before, after) = step.gains;
                 let shifted = step.shifted(eval, system, |tile, entry| self.pack(tile, entry))?;

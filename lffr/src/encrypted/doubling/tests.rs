@@ -212,21 +212,12 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
         let mut case = Case::new(shape, "iterations = 5");
         let mut power = |bits: u32| 1 << rng.random_range(0..=bits);
         let (height, stride, replicas, slot_rows, baby_steps) = (power(4), power(5), power(3), power(7), power(3));
-        let [complex, is_plain, hoisted, paired, sparing]: [bool; 5] = rng.random();
+        let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
         let baby_steps = is_plain.then_some(baby_steps);
-        let longest_step =
-            rng.random_bool(0.3).then(|| (height * stride) << rng.random_range(0..3) >> rng.random_range(0..2));
+        let keyless_steps = rng.random_bool(0.5).then(|| rng.random_range(0..1100) & rng.random_range(0..2048));
         let backward_steps = rng.random_bool(0.5).then(|| rng.random_range(0..1024));
         let (wrapped, hoisted_shifts) = rng.random();
-        let gram = GramDesign {
-            slot_rows,
-            complex,
-            baby_steps,
-            wrapped,
-            hoisted: hoisted_shifts,
-            longest_step,
-            backward_steps,
-        };
+        let gram = GramDesign { slot_rows, complex, baby_steps, wrapped, hoisted: hoisted_shifts, backward_steps };
         let system = SystemDesign::Tiles {
             height,
             width: rng.random_range(0..12),
@@ -234,7 +225,7 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
             replicas,
             hoisted,
             paired,
-            sparing,
+            keyless_steps,
             gram,
         };
         case.design = Some(Design { system: Some(system), ..format1::design(&case.task(), &deep()).unwrap() });

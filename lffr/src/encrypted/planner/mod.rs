@@ -3,11 +3,11 @@
 mod candidates;
 mod cost;
 mod joint;
+#[cfg(test)]
+mod keyless;
 mod machine;
 #[cfg(test)]
 mod released;
-#[cfg(test)]
-mod sparing;
 #[cfg(test)]
 mod tests;
 

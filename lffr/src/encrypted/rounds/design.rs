@@ -54,10 +54,20 @@ pub(in crate::encrypted) fn cost(task: &Task, product: &MatrixProduct, design: T
     let pass = down * spread(tiling.stride()) + across * spread(tiling.height()) + tiles * TENSOR;
     // Pairs take a conjugation for each tile, and a rotation too if a tile spans all columns.
     let pairing = f64::from(product.left() != tiling) * if across > 1.0 { 1.0 } else { 2.0 };
-    // Sparing trades each second key of the replicas for one more rotation.
-    let spared = if design.sparing { f64::from(product.lanes().ilog2() / 2) } else { 0.0 };
-    let closing = 1.0 + sum(product.lanes(), hoisted) + spared + pairing;
+    let closing = 1.0 + sum(product.lanes(), hoisted) + pairing;
     let round = product.passes() as f64 * pass + tiles * closing;
     let all_keys = pairing + 1.5 * keys(tiling.stride(), hoisted) + keys(tiling.height() * product.lanes(), hoisted);
-    task.training.doubling_rates().len() as f64 * MEAN_ROUND * round + key(task) * (all_keys - spared)
+    task.training.doubling_rates().len() as f64 * MEAN_ROUND * round + key(task) * all_keys
+}
+
+/// What the rotations by `step`, a power of two, cost in all rounds of `task`, if they are not hoisted.
+pub(in crate::encrypted) fn rotations_by(step: usize, task: &Task, product: &MatrixProduct) -> f64 {
+    let (tiling, (down, across)) = (product.output(), product.output().grid());
+    let in_a_round = match step {
+        _ if step < tiling.stride() => product.passes() * down,
+        _ if step < tiling.slots() => product.passes() * across,
+        _ if step < tiling.slots() * product.lanes() => tiling.tiles(),
+        _ => 0,
+    };
+    (task.training.iterations * in_a_round) as f64 * MEAN_ROUND
 }

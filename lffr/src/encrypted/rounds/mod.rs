@@ -10,7 +10,7 @@ mod design;
 mod pairs;
 
 use ckks::{Params, SlotArithmetic, circuits::MatrixProduct};
-pub(super) use design::{MEAN_ROUND, cost, products};
+pub(super) use design::{MEAN_ROUND, cost, products, rotations_by};
 
 use super::design::{TileDesign, misfit};
 use crate::Result;
@@ -79,5 +79,5 @@ pub(super) fn product((rows, columns): (usize, usize), design: TileDesign, param
     let tile = (design.height, design.width, design.stride);
     let inner = if design.paired { pairs::half(columns, tile).ok_or_else(misfit)? } else { columns };
     let product = MatrixProduct::with_tiles((rows, inner, columns), tile, design.replicas, params);
-    Ok(product.map_err(|_| misfit())?.hoisted(design.hoisted).sparing(design.sparing))
+    Ok(product.map_err(|_| misfit())?.hoisted(design.hoisted))
 }

@@ -18,6 +18,7 @@ use crate::{
     encrypted::{
         Slots,
         design::{GramDesign, is_size, misfit},
+        sums::sum_strided,
     },
 };
 
@@ -26,6 +27,9 @@ use crate::{
 pub(super) struct Gram {
     design: GramDesign,
     way: Way,
+    tile_slots: usize,
+    /// Whether the sum over the repeats of a tile is hoisted.
+    hoists_sum: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -37,24 +41,18 @@ enum Way {
 }
 
 impl Gram {
-    pub fn new(tiling: Tiling, design: GramDesign, slots: usize) -> Result<Self> {
+    pub fn new(tiling: Tiling, design: GramDesign, hoists_sum: bool, slots: usize) -> Result<Self> {
         let (way, stride) = match design.baby_steps {
             Some(baby_steps) => {
                 let plain = Plain::new(tiling, design, baby_steps);
                 (Way::Plain(plain), plain.stride)
             }
-            None => (
-                Way::Skewed(Skewed { tiling, slot_rows: design.slot_rows, longest_step: design.longest_step }),
-                tiling.stride(),
-            ),
+            None => (Way::Skewed(Skewed { tiling, slot_rows: design.slot_rows }), tiling.stride()),
         };
         let fits = is_size(design.slot_rows, slots / stride)
             && design.slot_rows * stride >= tiling.slots()
-            && design.baby_steps.is_none_or(|steps| is_size(steps, stride))
-            && design
-                .longest_step
-                .is_none_or(|step| step >= tiling.slots() && is_size(step, design.slot_rows * stride / 2));
-        fits.then_some(Self { design, way }).ok_or_else(misfit)
+            && design.baby_steps.is_none_or(|steps| is_size(steps, stride));
+        fits.then_some(Self { design, way, tile_slots: tiling.slots(), hoists_sum }).ok_or_else(misfit)
     }
 
     pub fn depth(&self) -> usize {
@@ -105,11 +103,17 @@ impl Gram {
         eval: &E,
         blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
     ) -> Result<Vec<E::Value>> {
-        let tiles = match self.way {
-            Way::Plain(plain) => plain.gram(eval, blocks.map(|item| item(0)))?,
-            Way::Skewed(skewed) => skewed.gram(eval, blocks)?,
+        // Each repeat of a tile has the share of some of the rows.
+        let shares = match self.way {
+            Way::Plain(plain) => plain.shares(eval, blocks.map(|item| item(0)))?,
+            Way::Skewed(skewed) => skewed.shares(eval, blocks)?,
         };
-        let real = |tile: E::Value| if self.design.complex { eval.add_conjugate(&tile) } else { Ok(tile) };
-        Ok(tiles.into_iter().map(real).collect::<ckks::Result<_>>()?)
+        let tile = |shares: E::Value| {
+            let repeats = eval.slots(&shares) / self.tile_slots;
+            let sum = sum_strided(eval, shares, self.tile_slots, repeats, self.hoists_sum)?;
+            let tile = eval.with_slots(&sum, self.tile_slots)?;
+            Ok(if self.design.complex { eval.add_conjugate(&tile)? } else { tile })
+        };
+        shares.into_iter().map(tile).collect()
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! If the padding of a row of m columns holds its first columns again, diagonal t also holds, at its end, diagonal m − t.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
@@ -15,7 +15,7 @@ use crate::{
     encrypted::{
         design::GramDesign,
         rearrange::{Rearrangement, SlotMove},
-        sums::{add_rotations, sum_periods_within},
+        sums::add_rotations,
     },
 };
 
@@ -51,7 +51,8 @@ impl Plain {
         (0..self.design.slot_rows * self.stride).map(|index| slot((index / self.stride, index % self.stride))).collect()
     }
 
-    pub fn gram<E: SlotArithmetic>(
+    /// The tiles, with their repeats not yet added up.
+    pub fn shares<E: SlotArithmetic>(
         &self,
         eval: &E,
         blocks: impl Iterator<Item = Result<Arc<E::Value>>>,
@@ -67,13 +68,34 @@ impl Plain {
                 *sum = Some(eval.accumulate(sum.take(), &[Term::Product(&giants[giant], &babies[baby])])?);
             }
         }
-        // The rows beyond one period are added up later, once for each tile and not for each diagonal.
+        let (mut open, mut diagonals) = (sums.into_iter().flatten(), Vec::new());
+        while let Some(sum) = open.next() {
+            let a = eval.finish(sum)?;
+            if !self.pairs_diagonals() {
+                diagonals.push(self.sum_of_rows(eval, a)?);
+            } else if let Some(sum) = open.next() {
+                // Only the real parts count, and (a + ib) + conj(a − ib) = 2·Re a + 2i·Re b has both in one ciphertext.
+                let ib = eval.mul_i(&eval.finish(sum)?)?;
+                let pair = eval.add(&eval.add(&a, &ib)?, &eval.conjugate(&eval.sub(&a, &ib)?)?)?;
+                let pair = self.sum_of_rows(eval, pair)?;
+                let turned = eval.neg(&eval.mul_i(&pair)?)?;
+                diagonals.extend([pair, turned]);
+            } else {
+                diagonals.push(self.sum_of_rows(eval, eval.add(&a, &a)?)?);
+            }
+        }
+        (0..self.tiling.tiles()).map(|tile| self.assemble(eval, &diagonals, tile)).collect()
+    }
+
+    fn pairs_diagonals(&self) -> bool {
+        self.design.pairs_diagonals(self.period() / self.stride)
+    }
+
+    /// Adds up the rows of one period. Those beyond are added up later, once for each tile and not for each diagonal.
+    fn sum_of_rows<E: SlotArithmetic>(&self, eval: &E, diagonal: E::Value) -> Result<E::Value> {
         let backward = self.design.backward_steps.unwrap_or(0);
         let step = |bit: u32| if backward >> bit & 1 == 1 { -(1 << bit) } else { 1 << bit };
-        let steps = (self.stride.ilog2()..self.period().ilog2()).map(step);
-        let close = |sum| add_rotations(eval, eval.finish(sum)?, steps.clone(), self.design.hoisted);
-        let diagonals = sums.into_iter().flatten().map(close).collect::<Result<Vec<_>>>()?;
-        (0..self.tiling.tiles()).map(|tile| self.assemble(eval, &diagonals, tile)).collect()
+        add_rotations(eval, diagonal, (self.stride.ilog2()..self.period().ilog2()).map(step), self.design.hoisted)
     }
 
     /// How many giant steps, less how many baby steps, make `diagonal`.
@@ -87,16 +109,17 @@ impl Plain {
         if self.design.hoisted {
             return Ok(eval.rotations(x, &(0..count).map(|index| (index * step) as isize).collect::<Vec<_>>())?);
         }
-        // Each multiple comes from the one without its highest bit, so powers of two are all the keys.
-        let mut rotated = BTreeMap::from([(0, x.clone())]);
+        // Each multiple comes from the one without its lowest bit. So powers of two are all the keys, and the shortest
+        // steps are taken most.
+        let mut rotated = vec![x.clone(); count];
         for parent in 0..count {
-            let bits: Vec<usize> =
-                (0..usize::BITS - 1).map(|bit| 1 << bit).filter(|&bit| bit > parent && parent + bit < count).collect();
-            let steps: Vec<isize> = bits.iter().map(|bit| (bit * step) as isize).collect();
-            let children = eval.rotations(&rotated[&parent], &steps)?;
-            rotated.extend(bits.iter().map(|bit| parent + bit).zip(children));
+            let bits = (0..parent.trailing_zeros()).map(|bit| 1 << bit).take_while(|bit| parent + bit < count);
+            let steps = Vec::from_iter(bits.clone().map(|bit| (bit * step) as isize));
+            for (bit, child) in bits.zip(eval.rotations(&rotated[parent], &steps)?) {
+                rotated[parent + bit] = child;
+            }
         }
-        Ok(rotated.into_values().collect())
+        Ok(rotated)
     }
 
     /// The period of the masks.
@@ -114,8 +137,8 @@ impl Plain {
             let from = place.wrapping_sub(self.steps(source).1);
             SlotMove { source, is_imaginary: false, from, to: self.tiling.locate(row, column).1 }
         });
-        let rearrangement = Rearrangement { stride: self.stride, period: self.period(), factor: 1.0, keyed_gaps: &[] };
-        let repeated = rearrangement.of(eval, diagonals, moves)?;
-        sum_periods_within(eval, repeated, self.tiling.slots(), self.design.longest_step)
+        // Pairing has doubled the diagonals.
+        let factor = if self.pairs_diagonals() { 0.5 } else { 1.0 };
+        Rearrangement { stride: self.stride, period: self.period(), factor, keyed_gaps: &[] }.of(eval, diagonals, moves)
     }
 }

@@ -18,13 +18,12 @@ use std::sync::Arc;
 
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
-use crate::{Result, encrypted::sums::sum_periods_within};
+use crate::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Skewed {
     pub tiling: Tiling,
     pub slot_rows: usize,
-    pub longest_step: Option<usize>,
 }
 
 impl Skewed {
@@ -56,7 +55,8 @@ impl Skewed {
         (0..self.slot_rows * tiling.stride()).map(slot).collect()
     }
 
-    pub fn gram<E: SlotArithmetic>(
+    /// The tiles, with their repeats not yet added up.
+    pub fn shares<E: SlotArithmetic>(
         &self,
         eval: &E,
         blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
@@ -82,8 +82,7 @@ impl Skewed {
                 }
             }
         }
-        let close = |sum| sum_periods_within(eval, eval.finish(sum)?, self.tiling.slots(), self.longest_step);
-        sums.into_iter().flatten().map(close).collect()
+        sums.into_iter().flatten().map(|sum| Ok(eval.finish(sum)?)).collect()
     }
 }
 
