@@ -62,7 +62,7 @@ impl Conditioning {
     pub fn standard_for(x: ArrayView2<f64>, t: ArrayView2<f64>, ridge: f64) -> Self {
         let extent = |column: ArrayView1<f64>| Extent::of(column.iter().copied()).unwrap_or(Extent::UNIT);
         let targets: Vec<Extent> = t.columns().into_iter().map(extent).collect();
-        Self::standard(x.columns().into_iter().skip(1).map(Moments::of), &targets, ridge / x.nrows() as f64)
+        Self::standard(Moments::of_columns(x).into_iter().skip(1), &targets, ridge / x.nrows() as f64)
     }
 
     /// The same for the features alone. A sigmoid fixes the scale of the targets that it is fitted to.
@@ -77,12 +77,12 @@ impl Conditioning {
 
     /// X′.
     pub fn features(&self, x: ArrayView2<f64>) -> Array2<f64> {
-        (&x - &self.shifts) * &self.scales
+        by_column(x.to_owned(), &self.shifts, &self.scales, |x, shift, scale| (x - shift) * scale)
     }
 
     /// T′.
     pub fn targets(&self, t: ArrayView2<f64>) -> Array2<f64> {
-        (&t - &self.target_shifts) * &self.target_scales
+        by_column(t.to_owned(), &self.target_shifts, &self.target_scales, |t, shift, scale| (t - shift) * scale)
     }
 
     /// What `ridge` adds to the diagonal of X′ᵀX′: λsₖ², and nothing for the intercept.
@@ -102,15 +102,43 @@ impl Conditioning {
 
     /// XW, from X′W′.
     pub fn restore_scores(&self, conditioned: Array2<f64>) -> Array2<f64> {
-        conditioned / &self.target_scales + &self.target_shifts
+        by_column(conditioned, &self.target_shifts, &self.target_scales, |z, shift, scale| z / scale + shift)
     }
 }
 
+/// `map` of each cell with its column's shift and scale. It takes one pass, where `ndarray` would take two slower ones.
+fn by_column(
+    cells: Array2<f64>,
+    shifts: &Array1<f64>,
+    scales: &Array1<f64>,
+    map: impl Fn(f64, f64, f64) -> f64,
+) -> Array2<f64> {
+    let mut cells = if cells.is_standard_layout() { cells } else { cells.as_standard_layout().into_owned() };
+    let columns: Vec<(f64, f64)> = (0..cells.ncols()).map(|k| (shifts[k], scales[k])).collect();
+    for row in cells.as_slice_mut().expect("its layout is standard").chunks_mut(columns.len().max(1)) {
+        (0..row.len()).for_each(|k| row[k] = map(row[k], columns[k].0, columns[k].1));
+    }
+    cells
+}
+
 impl Moments {
-    /// A constant column has a variance of exactly zero.
-    pub fn of(column: ArrayView1<f64>) -> Self {
-        let is_constant = column.iter().all(|&value| value == column[0]);
-        Self { mean: column.mean().unwrap_or(0.0), variance: if is_constant { 0.0 } else { column.var(0.0) } }
+    /// Those of each column of `x`, which has a row. It goes along the rows, as they lie in memory.
+    pub fn of_columns(x: ArrayView2<f64>) -> Vec<Self> {
+        // The mean of x − centre, or of its square, in each column.
+        let moments = |centres: &[f64], is_squared: bool| -> Vec<f64> {
+            let mut sums = vec![0.0; centres.len()];
+            for row in x.rows() {
+                for (k, sum) in sums.iter_mut().enumerate() {
+                    let distance = row[k] - centres[k];
+                    *sum += if is_squared { distance * distance } else { distance };
+                }
+            }
+            sums.iter().map(|sum| sum / x.nrows() as f64).collect()
+        };
+        // Counted from its first cell, a constant column has that very mean, and so a variance of exactly zero.
+        let first = x.row(0).to_vec();
+        let means: Vec<f64> = moments(&first, false).iter().zip(&first).map(|(mean, first)| mean + first).collect();
+        moments(&means, true).into_iter().zip(means).map(|(variance, mean)| Self { mean, variance }).collect()
     }
 }
 
@@ -134,5 +162,17 @@ mod tests {
             (Conditioning::standard_for(x.view(), t.view(), 0.3).divided_by(7.0), array![[0.3], [-2.0], [5.0]]);
         let scores = conditioning.restore_scores(conditioning.features(x.view()).dot(&weights));
         assert!((x.dot(&conditioning.restore_weights(weights.view())) - scores).abs().sum() < 1e-12);
+    }
+
+    #[test]
+    fn moments_are_those_of_each_column_in_either_layout() {
+        let x = array![[0.1, 1.0, 1e9], [0.1, 2.0, 1e9 + 3.0], [0.1, 6.0, 1e9 - 3.0]];
+        let by_columns = x.t().as_standard_layout().into_owned().reversed_axes();
+        for x in [&x, &by_columns] {
+            let found = Vec::from_iter(Moments::of_columns(x.view()).iter().map(|m| (m.mean, m.variance)));
+            assert_eq!(found, [(0.1, 0.0), (3.0, 14.0 / 3.0), (1e9, 6.0)]);
+            let conditioning = Conditioning::standard_for(x.view(), x.view(), 0.0);
+            assert_eq!(conditioning.features(x.view()), (x - &conditioning.shifts) * &conditioning.scales);
+        }
     }
 }

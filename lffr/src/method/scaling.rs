@@ -87,6 +87,7 @@ impl Scaling {
     }
 
     /// A feature as it stands in X. A constant column is all zeros.
+    #[inline]
     pub fn feature(self, extent: Extent, value: f64) -> f64 {
         if extent.is_constant() { 0.0 } else { self.feature_range.spread((value - extent.min) / extent.span()) }
     }
@@ -108,6 +109,7 @@ impl Scaling {
     }
 
     /// The prediction, in the target's own units, for z = xᵀw with w as trained.
+    #[inline]
     pub fn prediction(self, extent: Extent, z: f64) -> f64 {
         let unit = match self.algorithm {
             Algorithm::Linear => return z * extent.power_of_two(),

@@ -20,10 +20,11 @@ impl Deviations {
     /// Those of the rows `x`, which `schema` has encoded.
     pub fn of(schema: &Schema, scaling: Scaling, x: ArrayView2<f64>) -> Self {
         let (mut deviations, mut column) = (BTreeMap::new(), 1);
+        let moments = Moments::of_columns(x);
         for Feature { name, kind, .. } in &schema.features {
             match kind {
                 FeatureKind::Number { extent, .. } => {
-                    let share = Moments::of(x.column(column)).variance.sqrt() / width(scaling);
+                    let share = moments[column].variance.sqrt() / width(scaling);
                     deviations.insert(name.clone(), share * extent.span());
                     column += 1;
                 }

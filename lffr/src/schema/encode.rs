@@ -261,6 +261,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// The value to use for a cell, by the rule for values outside `extent`.
+    #[inline]
     fn admit(&mut self, index: usize, row: usize, extent: Extent, value: f64) -> Result<f64> {
         let Extent { min, max } = extent;
         let clamped = value.clamp(min, max);

@@ -27,6 +27,7 @@ pub(super) struct Remarks {
 }
 
 impl Remarks {
+    #[inline]
     pub fn see_number(&mut self, index: usize, row: usize, extent: Extent, value: f64) {
         if (value - value.clamp(extent.min, extent.max)).abs() > FAR * extent.span() {
             self.far.entry(index).or_insert((extent, Vec::new())).1.push(row);

@@ -35,8 +35,13 @@ impl Reflection {
     fn apply(&self, row: &mut [f64]) {
         let start = row.len() - self.tail.len();
         let (head, tail) = row.split_at_mut(start);
-        let amount = self.tau * (head[start - 1] + dot(&self.tail, tail));
-        head[start - 1] -= amount;
+        self.apply_apart(&mut head[start - 1], tail);
+    }
+
+    /// Reflects the vector (`head`, `tail`).
+    fn apply_apart(&self, head: &mut f64, tail: &mut [f64]) {
+        let amount = self.tau * (*head + dot(&self.tail, tail));
+        *head -= amount;
         add_multiple(tail, -amount, &self.tail);
     }
 }
@@ -69,17 +74,23 @@ fn clear_column(top: &mut [f64], below: &mut [Vec<f64>], column: usize) {
 /// diagonals will fit in a square.
 fn shortened(x: ArrayView2<f64>, unit: f64, t: ArrayView2<f64>) -> Rows {
     let (rows, columns) = x.dim();
-    let row =
-        |i: usize| -> Vec<f64> { x.row(i).iter().map(|cell| cell / unit).chain(t.row(i).iter().copied()).collect() };
-    let zeros = vec![0.0; columns + t.ncols()];
+    let width = columns + t.ncols();
+    let cell = |i: usize, j: usize| if j < columns { x[[i, j]] / unit } else { t[[i, j - columns]] };
+    let zeros = vec![0.0; width];
     if rows < columns {
-        return (0..rows).map(row).chain([zeros]).collect();
+        return (0..rows).map(|i| (0..width).map(|j| cell(i, j)).collect()).chain([zeros]).collect();
     }
-    let at_a_time = (CACHED_CELLS / zeros.len().max(1)).clamp(16, 128);
+    let at_a_time = (CACHED_CELLS / width.max(1)).clamp(64, 256);
     let mut triangle = vec![zeros; columns];
     for first in (0..rows).step_by(at_a_time) {
-        let mut incoming: Rows = (first..rows.min(first + at_a_time)).map(row).collect();
-        triangle.iter_mut().enumerate().for_each(|(column, top)| clear_column(top, &mut incoming, column));
+        // The new rows are held by columns, so that the loops of a reflection are long however narrow X is.
+        let column = |j: usize| -> Vec<f64> { (first..rows.min(first + at_a_time)).map(|i| cell(i, j)).collect() };
+        let mut incoming: Vec<Vec<f64>> = (0..width).map(column).collect();
+        for (k, top) in triangle.iter_mut().enumerate() {
+            let reflection = Reflection::onto_first_axis(top[k], std::mem::take(&mut incoming[k]));
+            top[k] = reflection.image;
+            (k + 1..width).for_each(|j| reflection.apply_apart(&mut top[j], &mut incoming[j]));
+        }
     }
     triangle
 }
