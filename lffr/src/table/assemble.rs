@@ -38,7 +38,7 @@ pub(super) fn columns(
     let rows = || body.iter().filter(|row| row.len() > 0);
     let count = rows().count();
     let mut filled = vec![0; width];
-    body.iter().flat_map(|row| row.filled()).for_each(|(column, _)| filled[column] += 1);
+    body.iter().for_each(|row| row.count_filled(&mut filled));
     let mut used: Vec<usize> = (0..width).filter(|&column| filled[column] > 0 || !names[column].is_empty()).collect();
     if heading.is_some() {
         let remarks = used.extract_if(.., |&mut column| names[column].is_empty() && 2 * filled[column] < count);

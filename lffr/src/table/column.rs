@@ -90,6 +90,7 @@ impl Column {
         self.len
     }
 
+    #[inline]
     pub(super) fn push(&mut self, cell: Cell) {
         match cell {
             Cell::Missing => {}
@@ -141,6 +142,7 @@ impl Column {
     }
 
     /// The cell as the file has it, even if it stands for no value.
+    #[inline]
     fn written(&self, row: usize) -> Cell<'_> {
         if let Some(&value) = self.stored.get(row).filter(|value| !value.is_nan()) {
             return Cell::Number(value);
@@ -152,6 +154,7 @@ impl Column {
         }
     }
 
+    #[inline]
     pub(super) fn cell(&self, row: usize) -> Cell<'_> {
         if self.hidden.get(row) == Some(&true) { Cell::Missing } else { self.written(row) }
     }

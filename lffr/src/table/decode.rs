@@ -89,7 +89,7 @@ fn detect(bytes: &[u8], notices: &mut Vec<String>) -> &'static Encoding {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > sample.len() / 8 && odd > 4 * even => return UTF_16LE,
         (even, odd) if even > sample.len() / 8 && even > 4 * odd => return UTF_16BE,
-        _ if is_mostly_utf_8(bytes) => return UTF_8,
+        _ if str::from_utf8(bytes).is_ok() || is_mostly_utf_8(bytes) => return UTF_8,
         _ => {}
     }
     let mut detector = chardetng::EncodingDetector::new();

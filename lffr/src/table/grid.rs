@@ -150,6 +150,7 @@ impl<'a> Row<'a> {
         self.slots.len()
     }
 
+    #[inline]
     pub fn cell(self, column: usize) -> Cell<'a> {
         match self.slots.get(column) {
             None | Some(Slot::Empty) => Cell::Missing,
@@ -165,6 +166,11 @@ impl<'a> Row<'a> {
     /// The cells that are not empty, each with its column.
     pub fn filled(self) -> impl DoubleEndedIterator<Item = (usize, Cell<'a>)> {
         self.cells().enumerate().filter(|(_, cell)| *cell != Cell::Missing)
+    }
+
+    /// Adds 1 to the count of each column whose cell is not empty.
+    pub fn count_filled(self, counts: &mut [usize]) {
+        counts.iter_mut().zip(self.slots).for_each(|(count, slot)| *count += usize::from(!matches!(slot, Slot::Empty)));
     }
 
     /// The number of cells up to the last that is not empty.

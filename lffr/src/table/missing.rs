@@ -15,8 +15,10 @@ pub(super) struct Missing {
     codes: Vec<f64>,
 }
 
+#[inline]
 pub(super) fn is_usual(text: &str) -> bool {
-    USUAL.iter().any(|word| word.eq_ignore_ascii_case(text))
+    // Nearly all cells are numbers, and no such word ends in a digit.
+    !text.ends_with(|last: char| last.is_ascii_digit()) && USUAL.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 fn code(word: &str) -> Option<f64> {

@@ -9,6 +9,8 @@ const CURRENCY_WORDS: &[&str] = &[
     "US$", "CA$", "AU$", "NZ$", "HK$", "R$", "C$", "A$", "USD", "EUR", "GBP", "JPY", "CHF", "CNY", "INR", "CAD", "AUD",
     "SEK", "NOK", "DKK", "PLN", "BRL", "zł", "Kč", "kr.", "kr",
 ];
+/// Those of the longest of these, and the e of an exponent.
+const MOST_LETTERS: usize = 4;
 /// Thousands separators that are never a decimal mark.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// ASCII as East Asian keyboards type it.
@@ -35,16 +37,11 @@ pub(super) fn is_number(text: &str) -> bool {
 
 /// The decimal mark that `text` must have, if it is a number with only one of them.
 pub(super) fn evident_mark(text: &str) -> Option<Decimal> {
-    if !text.contains(['.', ',']) {
-        return None;
-    }
+    let at = text.bytes().position(|byte| matches!(byte, b'.' | b','))?;
     // Most cells are as plain as 12.5, and need not be parsed twice. A group of thousands would have three digits.
-    if let Some((whole, fraction)) = text.strip_prefix('-').unwrap_or(text).split_once('.')
-        && !matches!(fraction.len(), 0 | 3)
-        && all_digits(whole)
-        && all_digits(fraction)
-    {
-        return Some(Decimal::Point);
+    let (whole, fraction) = (&text[usize::from(text.starts_with('-'))..at], &text[at + 1..]);
+    if !matches!(fraction.len(), 0 | 3) && all_digits(whole) && all_digits(fraction) {
+        return Some(if text.as_bytes()[at] == b'.' { Decimal::Point } else { Decimal::Comma });
     }
     match (parse(text, Decimal::Point), parse(text, Decimal::Comma)) {
         (Some(_), None) => Some(Decimal::Point),
@@ -63,7 +60,8 @@ fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     // Names and ids are told quickly, since a table may have millions.
     let starts_as_a_word = text.starts_with(|first: char| first.is_ascii_alphabetic())
         && !CURRENCY_WORDS.iter().any(|word| word.as_bytes()[0] == text.as_bytes()[0] && text.starts_with(word));
-    if starts_as_a_word || !text.contains(char::is_numeric) {
+    let has_many_letters = || text.bytes().filter(u8::is_ascii_alphabetic).count() > MOST_LETTERS;
+    if starts_as_a_word || has_many_letters() || !text.contains(char::is_numeric) {
         return None;
     }
     if text.contains(|character| FULL_WIDTH.contains(&character)) {
@@ -166,7 +164,7 @@ mod tests {
             ("12.3%", 0.123), ("12,3 %", 0.123), ("$5", 5.0), ("-$5.25", -5.25), ("$-5.25", -5.25), ("5,25 €", 5.25),
             ("($1,200.00)", -1200.0), ("$ (3.5)", -3.5), ("EUR 7", 7.0), ("−2", -2.0), ("3.5-", -3.5), ("+4", 4.0),
             ("1.5E+03", 1500.0), ("1,5e−3", 0.0015), (".5", 0.5), ("3504.", 3504.0), ("=\"12\"", 12.0), ("007", 7.0),
-            ("－４４．５", -44.5),
+            ("－４４．５", -44.5), ("2e3 USD", 2000.0),
         ];
         for (text, value) in spellings {
             assert_eq!(read(text, None), Ok(value), "{text}");

@@ -202,11 +202,17 @@ impl Suspect<'_> {
     fn matches(self, values: &[f64], group: &Group, tally: &Tally, statistic: Statistic) -> Option<Match> {
         let value = values[self.row];
         let members = || group.rows.iter().map(|&row| values[row]).filter(|value| !value.is_nan());
-        let is_affordable =
-            (tally.min..=tally.max).contains(&value) && (self.is_near_the_end || group.rows.len() <= 200);
-        let expected = tally.statistic(statistic, || is_affordable.then(|| members().collect()))?;
-        let miss = (value - expected).abs();
         let slack = ROUNDING * value.abs().max(tally.largest_size());
+        let members_for = |share: f64| {
+            let is_affordable =
+                (tally.min..=tally.max).contains(&value) && (self.is_near_the_end || group.rows.len() <= 200);
+            let reach = last_place(value) + slack;
+            let cells = group.rows.iter().map(|&row| values[row]);
+            (is_affordable && tally.may_have_quantile(share, value - reach..=value + reach, cells))
+                .then(|| members().collect())
+        };
+        let expected = tally.statistic(statistic, members_for)?;
+        let miss = (value - expected).abs();
         let widest = match statistic {
             Statistic::Sum => LARGEST_MISS * value.abs(),
             Statistic::Min | Statistic::Max | Statistic::Range | Statistic::Count => 0.0,

@@ -1,5 +1,7 @@
 //! The statistics that people put beside their rows.
 
+use std::ops::RangeInclusive;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Statistic {
     Sum,
@@ -109,8 +111,9 @@ impl Tally {
         (self.squares / self.count - (self.mean() - self.first).powi(2)).max(0.0)
     }
 
-    /// The value of `statistic`. A quantile needs the numbers themselves, which `values` gives if that is affordable.
-    pub fn statistic(&self, statistic: Statistic, values: impl FnOnce() -> Option<Vec<f64>>) -> Option<f64> {
+    /// The value of `statistic`. A quantile needs the numbers themselves, which `values` gives for its share if
+    /// that is worth while.
+    pub fn statistic(&self, statistic: Statistic, values: impl FnOnce(f64) -> Option<Vec<f64>>) -> Option<f64> {
         let sample_variance = || self.variance() * self.count / (self.count - 1.0);
         Some(match statistic {
             Statistic::Sum => self.sum,
@@ -125,8 +128,21 @@ impl Tally {
             Statistic::Count => self.count,
             Statistic::Min => self.min,
             Statistic::Max => self.max,
-            Statistic::Quantile(share) => quantile(values()?, share)?,
+            Statistic::Quantile(share) => quantile(values(share)?, share)?,
         })
+    }
+
+    /// Whether the quantile at `share` of the `cells` that were added can lie in `range`. To count is much quicker than
+    /// to find it.
+    pub fn may_have_quantile(&self, share: f64, range: RangeInclusive<f64>, cells: impl Iterator<Item = f64>) -> bool {
+        let (mut under, mut over) = (0_usize, 0_usize);
+        for cell in cells {
+            under += usize::from(cell < *range.start());
+            over += usize::from(cell > *range.end());
+        }
+        // In sorted order, it lies between the numbers at the whole places on either side of this one.
+        let place = share * (self.count - 1.0);
+        under as f64 <= place.ceil() && place.floor() < self.count - over as f64
     }
 }
 
@@ -135,4 +151,26 @@ fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {
     let place = share * values.len().checked_sub(1)? as f64;
     let (_, &mut low, higher) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
     Some(low + place.fract() * (higher.iter().copied().reduce(f64::min).unwrap_or(low) - low))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn counting_rules_out_no_true_quantile_and_any_that_is_far_off() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        for share in [0.25, 0.5, 0.75].repeat(300) {
+            let numbers = Vec::from_iter((0..rng.random_range(1..12)).map(|_| f64::from(rng.random_range(0..6))));
+            let (cells, mut tally) = (numbers.iter().copied().chain([f64::NAN]), Tally::EMPTY);
+            cells.clone().for_each(|cell| tally.add(cell));
+            let found = quantile(numbers.clone(), share).unwrap();
+            assert!(tally.may_have_quantile(share, found..=found, cells.clone()), "{share} of {numbers:?}");
+            assert!(!tally.may_have_quantile(share, 5.5..=9.0, cells.clone()));
+            assert!(!tally.may_have_quantile(share, -3.0..=-0.5, cells));
+        }
+    }
 }

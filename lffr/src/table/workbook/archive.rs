@@ -52,7 +52,8 @@ pub(super) fn survey(bytes: &[u8]) -> Result<Features> {
                     .with_help("shorten it, and save the file again"));
             }
             if is_xml {
-                let text = String::from_utf8_lossy(&chunk);
+                // The strict check is much the quicker, and fails only where the chunk ends within a character.
+                let text = str::from_utf8(&chunk).map_or_else(|_| String::from_utf8_lossy(&chunk), Into::into);
                 features.merged_cells |= text.contains("mergeCell");
                 features.formulas |= text.contains("</f>") || text.contains(":f>");
                 features.awaits_calculation |= text.contains("fullCalcOnLoad=\"1\"");
