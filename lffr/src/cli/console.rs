@@ -43,17 +43,29 @@ impl Console {
 
     /// Prints a line of names, then a line for each row of `values`, with every digit.
     pub fn csv(&self, names: &[impl AsRef<str>], values: ArrayView2<f64>) -> Result<()> {
-        self.csv_rows(names, values.rows().into_iter().map(|row| row.into_iter().map(|value| format!("{value:?}"))))
+        self.csv_rows(names, values.rows().into_iter().map(|row| row.into_iter().copied()), None)
     }
 
+    /// Each number has so many `decimals`, or else as many as tell it from all others.
     pub fn csv_rows(
         &self,
         names: &[impl AsRef<str>],
-        rows: impl Iterator<Item = impl Iterator<Item = String>>,
+        rows: impl Iterator<Item = impl Iterator<Item = f64>>,
+        decimals: Option<usize>,
     ) -> Result<()> {
         self.write(|out| {
             writeln!(out, "{}", names.iter().map(|name| csv_text(name.as_ref())).collect::<Vec<_>>().join(","))?;
-            rows.into_iter().try_for_each(|row| writeln!(out, "{}", row.collect::<Vec<_>>().join(",")))
+            for row in rows {
+                for (column, value) in row.enumerate() {
+                    out.write_all(if column == 0 { b"" } else { b"," })?;
+                    match decimals {
+                        Some(decimals) => write!(out, "{value:.decimals$}")?,
+                        None => write!(out, "{value:?}")?,
+                    }
+                }
+                writeln!(out)?;
+            }
+            Ok(())
         })
     }
 

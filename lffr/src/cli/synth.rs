@@ -40,7 +40,6 @@ impl Args {
                 .with_help("give `--noise` 0 or more, such as 0.1"));
         }
         let rows = synth::rows(self.features, self.outputs, self.noise, self.seed).take(self.rows);
-        let cells = rows.map(|row| row.into_iter().map(|value| format!("{value:.9}")));
-        console.csv_rows(&numbered_names(self.features, self.outputs), cells)
+        console.csv_rows(&numbered_names(self.features, self.outputs), rows.map(Vec::into_iter), Some(9))
     }
 }
