@@ -106,7 +106,7 @@ impl Model {
     /// # Errors
     /// It is not a model, or has a newer format.
     pub fn from_json(text: &str) -> Result<Self> {
-        let Heading { format, version } = serde_json::from_str(text).map_err(not_a_model)?;
+        let Heading { format, version } = serde_json::from_slice(text.as_bytes()).map_err(not_a_model)?;
         if format != FORMAT {
             return Err(not_a_model(format!("its format is `{format}`")));
         }
@@ -117,7 +117,7 @@ impl Model {
             .with_help("install a newer lffr"));
         }
         let StoredModel { algorithm, mut columns, reading, scaling, weights, .. } =
-            serde_json::from_str(text).map_err(not_a_model)?;
+            serde_json::from_slice(text.as_bytes()).map_err(not_a_model)?;
         columns.reading = reading;
         let scaling = Scaling::new(algorithm, scaling.gamma, Some(scaling.feature_range), scaling.target_range)
             .map_err(|error| not_a_model(error.message()))?;

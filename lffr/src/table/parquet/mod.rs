@@ -76,7 +76,8 @@ fn read_unguarded(file: Bytes, notices: &mut Vec<String>) -> Result<Vec<Column>>
 fn pandas_index(metadata: &ParquetMetaData) -> Vec<String> {
     let mut entries = metadata.file_metadata().key_value_metadata().into_iter().flatten();
     let text = entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_deref());
-    let description: serde_json::Value = serde_json::from_str(text.unwrap_or_default()).unwrap_or_default();
+    let description: serde_json::Value =
+        serde_json::from_slice(text.unwrap_or_default().as_bytes()).unwrap_or_default();
     let names = description["index_columns"].as_array().into_iter().flatten();
     names.filter_map(|name| Some(name.as_str()?.to_owned())).collect()
 }
