@@ -5,7 +5,24 @@
 
 use ckks::{Result, SlotArithmetic};
 
-use super::forward::forward_all_but_rotations;
+use super::{forward::forward_all_but_rotations, guesses::powers_of_two};
+
+/// The most rotations that a keyless `step` may take, for tiles of `tile_slots`.
+///
+/// A step within a tile spreads a factor of a round, whose noise counts most. In two pieces it adds under a tenth to
+/// that. For any other step the limit only bounds the time.
+pub(super) fn most_pieces(step: usize, tile_slots: usize) -> usize {
+    if step < tile_slots { 2 } else { 64 }
+}
+
+/// Whether each of the keyless `steps` is within [`most_pieces`] of a shorter one with a key.
+pub(super) fn are_allowed(steps: usize, tile_slots: usize) -> bool {
+    let mut keyed = 0;
+    powers_of_two(steps).all(|step| {
+        keyed = if steps & step == 0 { step } else { keyed };
+        step <= keyed.saturating_mul(most_pieces(step, tile_slots))
+    })
+}
 
 /// The same arithmetic as `E`, but for the steps that it takes in halves.
 pub(super) struct Keyless<'a, E> {
@@ -85,6 +102,13 @@ mod tests {
             assert!(!simulator.key_plan().rotation_steps().any(is_spared), "{steps:?} without {spared:b}");
         }
         Ok(())
+    }
+
+    #[test]
+    fn a_layout_may_spare_no_two_neighbours_within_a_tile_and_no_seven_beyond() {
+        let allowed = |steps: usize| are_allowed(steps, 512);
+        assert!([0, 2 + 8 + 64 + 256, 256 + 512, 0b11_1111 << 9].into_iter().all(allowed));
+        assert!(![1, 2 + 4, 128 + 256, 0b111_1111 << 9, usize::MAX].into_iter().any(allowed));
     }
 
     #[test]

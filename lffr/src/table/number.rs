@@ -9,7 +9,7 @@ const CURRENCY_WORDS: &[&str] = &[
     "US$", "CA$", "AU$", "NZ$", "HK$", "R$", "C$", "A$", "USD", "EUR", "GBP", "JPY", "CHF", "CNY", "INR", "CAD", "AUD",
     "SEK", "NOK", "DKK", "PLN", "BRL", "zł", "Kč", "kr.", "kr",
 ];
-/// Those of the longest of these, and the e of an exponent.
+/// The most ASCII letters in a number: three of a currency, and the e of an exponent.
 const MOST_LETTERS: usize = 4;
 /// Thousands separators that are never a decimal mark.
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];

@@ -5,7 +5,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use super::Rows;
 use super::bidiagonal::Bidiagonal;
 
-/// The cells of X that are taken in at a time: 256 KiB, which an L2 cache holds.
+/// The cells of X that are taken in at a time: 256 KiB, which an L2 cache holds. Very wide rows take more.
 const CACHED_CELLS: usize = 1 << 15;
 /// A vector whose squared length is under this counts as zero. X's largest cell is 1.
 const VANISHING: f64 = 1e-200;

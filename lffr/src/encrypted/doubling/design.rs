@@ -15,6 +15,7 @@ use crate::{
             HOISTED_ROTATION, LONG_MASK, RESCALE, SHORT_MASK, TENSOR, encryption, hoistings, key, keyless_steps, keys,
             sum, usual_rows,
         },
+        keyless::most_pieces,
         rounds::{self, MEAN_ROUND},
     },
     vocabulary::{ITERATIONS, OPTIMIZER, PARAMS},
@@ -126,8 +127,7 @@ impl Sizes<'_> {
             let is_hoisted = hoisted_rounds && step < of_rounds || gram.design.hoisted && is_spread;
             // The last step along a row usually goes backwards, so it has no key to spare, nor one for its double.
             let is_at_turn = [tiling.stride() / 2, tiling.stride()].contains(&step);
-            // With no two keyless steps in a run, the noise of a spread grows by under a tenth.
-            if is_hoisted || is_at_turn || is_spread && pieces > 2 {
+            if is_hoisted || is_at_turn || pieces > most_pieces(step, tiling.slots()) {
                 return f64::NEG_INFINITY;
             }
             let in_rounds =

@@ -10,7 +10,7 @@ use crate::{
     encrypted::{
         Slots, Task,
         design::{SystemDesign, TileDesign, misfit},
-        keyless::Keyless,
+        keyless::{self, Keyless},
         rounds::{self, Step},
     },
 };
@@ -39,7 +39,7 @@ impl System {
                 let product = rounds::product((rows, columns), tiles, params)?;
                 let gram = Gram::new(product.output(), gram, keyless_steps.is_none(), params.slots())?;
                 let keyless_steps = keyless_steps.unwrap_or(0);
-                if keyless_steps % 2 == 1 || keyless_steps >= params.slots() {
+                if keyless_steps >= params.slots() || !keyless::are_allowed(keyless_steps, product.output().slots()) {
                     return Err(misfit());
                 }
                 Self::Tiles { product, gram, keyless_steps }

@@ -214,7 +214,7 @@ fn any_design_is_refused_or_trains_as_in_the_clear() {
         let (height, stride, replicas, slot_rows, baby_steps) = (power(4), power(5), power(3), power(7), power(3));
         let [complex, is_plain, hoisted, paired]: [bool; 4] = rng.random();
         let baby_steps = is_plain.then_some(baby_steps);
-        let keyless_steps = rng.random_bool(0.5).then(|| rng.random_range(0..1100) & rng.random_range(0..2048));
+        let keyless_steps = rng.random_bool(0.5).then(|| 2 * (rng.random_range(0..550) & rng.random_range(0..1024)));
         let backward_steps = rng.random_bool(0.5).then(|| rng.random_range(0..1024));
         let (wrapped, hoisted_shifts) = rng.random();
         let gram = GramDesign { slot_rows, complex, baby_steps, wrapped, hoisted: hoisted_shifts, backward_steps };

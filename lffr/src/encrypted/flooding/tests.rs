@@ -14,7 +14,9 @@ use super::{Content, Floods, Joint};
 use crate::{
     Result, clear,
     encrypted::{
-        Alone, Bounded, Circuit, Contents, Extra, OnDemand, Session, Slots, Task, Upload, planner,
+        Alone, Bounded, Circuit, Contents, Extra, OnDemand, Session, Slots, Task, Upload,
+        design::SystemDesign,
+        planner,
         scoring::{self, Scorer},
     },
     method::{Bounds, Conditioning},
@@ -27,6 +29,8 @@ struct Case {
     x: Array2<f64>,
     t: Array2<f64>,
     penalties: ndarray::Array1<f64>,
+    /// `None` leaves them to the planner.
+    keyless_steps: Option<usize>,
 }
 
 /// All but `independent` of the features are copies of those, each up to `blur` off.
@@ -73,11 +77,16 @@ impl Case {
         let (columns, max_rows) = (1 + features, rows);
         let task = Task { columns, targets, max_rows, warm_start: None, pooled: true, scoring: true, training, joint };
         let params = params.cloned().unwrap_or_else(|| planner::choose(&task, None).unwrap().params);
-        Self { task, params, x: conditioning.features(x.view()), t: conditioning.targets(t.view()), penalties }
+        let (x, t) = (conditioning.features(x.view()), conditioning.targets(t.view()));
+        Self { task, params, x, t, penalties, keyless_steps: None }
     }
 
     fn circuit(&self) -> Circuit {
-        Circuit::of(&self.task, &self.params, Circuit::fastest(&self.task, &self.params).unwrap()).unwrap()
+        let mut design = Circuit::fastest(&self.task, &self.params).unwrap();
+        if let Some(SystemDesign::Tiles { keyless_steps, .. }) = &mut design.system {
+            *keyless_steps = self.keyless_steps.or(*keyless_steps);
+        }
+        Circuit::of(&self.task, &self.params, design).unwrap()
     }
 
     /// All that two owners' training gives, and the scores of the first block of their rows.
@@ -196,6 +205,13 @@ fn assert_within_bounds_in_a_toy(passes: usize, cases: &[(&'static str, usize)])
 #[test]
 fn the_errors_of_doubling_stay_within_their_bounds() {
     assert_within_bounds_in_a_toy(1, &[(DOUBLING, 0), (DOUBLING, 2), (DOUBLING, 4), (RIDGE, 1), (UNTUNED, 0)]);
+}
+
+#[test]
+fn they_do_so_too_with_every_second_step_keyless() {
+    let params = Params::new_insecure(ParamsSpec::new(11, 50, 24)).unwrap().for_holders(2).unwrap();
+    let case = |steps| Case { keyless_steps: Some(steps), ..Case::new(TABLES[0], DOUBLING, 0, Some(&params)) };
+    assert_within_bounds([0b10_1010_1010, 0b01_0101_0100].into_iter().map(|steps| (TABLES[0], DOUBLING, case(steps))));
 }
 
 #[test]

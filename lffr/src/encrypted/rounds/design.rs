@@ -69,5 +69,5 @@ pub(in crate::encrypted) fn rotations_by(step: usize, task: &Task, product: &Mat
         _ if step < tiling.slots() * product.lanes() => tiling.tiles(),
         _ => 0,
     };
-    (task.training.iterations * in_a_round) as f64 * MEAN_ROUND
+    (task.training.doubling_rates().len() * in_a_round) as f64 * MEAN_ROUND
 }

@@ -112,7 +112,7 @@ impl Tally {
     }
 
     /// The value of `statistic`. A quantile needs the numbers themselves, which `values` gives for its share if
-    /// that is worth while.
+    /// that is worthwhile.
     pub fn statistic(&self, statistic: Statistic, values: impl FnOnce(f64) -> Option<Vec<f64>>) -> Option<f64> {
         let sample_variance = || self.variance() * self.count / (self.count - 1.0);
         Some(match statistic {

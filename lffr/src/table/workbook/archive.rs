@@ -52,7 +52,7 @@ pub(super) fn survey(bytes: &[u8]) -> Result<Features> {
                     .with_help("shorten it, and save the file again"));
             }
             if is_xml {
-                // The strict check is much the quicker, and fails only where the chunk ends within a character.
+                // The strict check is much the quicker, and seldom fails.
                 let text = str::from_utf8(&chunk).map_or_else(|_| String::from_utf8_lossy(&chunk), Into::into);
                 features.merged_cells |= text.contains("mergeCell");
                 features.formulas |= text.contains("</f>") || text.contains(":f>");
