@@ -170,7 +170,7 @@ pub(crate) struct Trained<V> {
     pub checks: Vec<V>,
 }
 
-/// The typical error that one rescale or key switch leaves in a slot.
+/// The typical error that one rescale or key switch leaves in a slot, at the lowest level.
 pub(crate) fn noise(params: &Params) -> f64 {
     params.forecast().rescale_noise(0)
 }

@@ -38,7 +38,8 @@ impl Doubling {
         weights: &[E::Value],
         uploads: &[&dyn Upload<E::Value>],
     ) -> Result<Vec<E::Value>> {
-        let one_more = self.system.step(eval, last, Step { shift: 1.0, factor: -1.0, gains: (1.0, 1.0) })?;
+        let one_more =
+            self.system.step(eval, last, Step { shift: 1.0, factor: -1.0, gains: (1.0, 1.0), is_flooded: false })?;
         let mut evidence = self.rows_of_b(eval, &one_more)?;
 
         let rows: f64 = uploads.iter().map(|upload| upload.contents().rows as f64).sum();

@@ -124,7 +124,7 @@ fn precision_needed(task: &Task) -> f64 {
     }
 }
 
-/// −log₂ of the noise of a rescale at the lowest level, which has the coarsest scale.
+/// −log₂ of the noise of a rescale at the lowest level.
 fn precision(params: &Params) -> f64 {
     -noise(params).log2()
 }

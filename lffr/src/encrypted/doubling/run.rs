@@ -58,7 +58,7 @@ impl Doubling {
             *tile = eval.lower(&eval.bootstrap(tile, gain)?, level)?;
         }
         let gains = (gain, if round + 1 < self.rates.len() { gain } else { self.last_gain() });
-        self.system.step(eval, &system, Step::round(rate, gains))
+        self.system.step(eval, &system, Step { is_flooded: self.task.joint.is_some(), ..Step::round(rate, gains) })
     }
 
     fn check_inputs<E: Bootstrap>(&self, session: &Session<E>, snapshot: &Snapshot<E::Value>) -> Result<()> {

@@ -154,8 +154,8 @@ impl Floods {
         let amplification = Circuit::amplification(task)?;
         let layout = circuit.layout();
         let of_refresh = params.forecast().bootstrap_noise(circuit.refresh_slots()).filter(|_| circuit.refreshes() > 0);
-        let weight_error =
-            (amplification.of_rescale * noise(params)).hypot(amplification.of_refresh * of_refresh.unwrap_or(0.0));
+        let weight_error = (amplification.of_rescale * greatest_noise(params))
+            .hypot(amplification.of_refresh * of_refresh.unwrap_or(0.0));
         Some(Self {
             joint,
             checks: circuit.check_count(),
@@ -195,6 +195,17 @@ impl Floods {
     pub fn excess_bits(&self, task: &Task) -> f64 {
         (self.joint.noise_for_a_unit(self.period, self.groups) * self.weight_error / bearable_noise(task)).log2()
     }
+}
+
+/// The noise of a rescale at the level with the coarsest scale.
+///
+/// Where primes of a size are scarce, the later ones fall short of it, and so do the scales near the top: by 1.4 bits
+/// after 24 levels of 54 bits at N = 2¹⁶. That is counted to the nearest quarter bit, so that no width hangs on how a
+/// platform rounds a logarithm.
+pub(crate) fn greatest_noise(params: &Params) -> f64 {
+    let coarsest = (0..=params.levels()).map(|level| params.scale(level)).fold(f64::INFINITY, f64::min);
+    let quarter_bits = (4.0 * (params.scale(0) / coarsest).log2()).round();
+    noise(params) * (quarter_bits / 4.0).exp2()
 }
 
 /// The most noise that flooding may leave in a conditioned weight. It is 0 under a single key.

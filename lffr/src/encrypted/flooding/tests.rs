@@ -10,7 +10,7 @@ use ndarray::{Array2, Axis, s};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::{ChaCha8Rng, ChaCha20Rng};
 
-use super::{Content, Floods, Joint};
+use super::{Content, Floods, Joint, greatest_noise};
 use crate::{
     Result, clear,
     encrypted::{
@@ -229,5 +229,23 @@ fn they_do_so_too_where_the_refresh_is_precise() {
 #[ignore = "full size"]
 fn errors_stay_within_those_bounds_at_128_bits() {
     let table = Table { rows: 6000, ..TABLES[0] };
+    assert_within_bounds([(table, DOUBLING, Case::new(table, DOUBLING, 20, None))].into_iter());
+}
+
+#[test]
+fn the_greatest_noise_is_that_of_the_coarsest_level() {
+    for (scale_bits, drift) in [(40, 0.0), (54, 1.5)] {
+        let params = Params::new_insecure(ParamsSpec::new(16, scale_bits, 24)).unwrap();
+        let bits = |level| (greatest_noise(&params) / params.forecast().rescale_noise(level)).log2();
+        assert!((bits(0) - drift).abs() < 1e-9 && bits(24).abs() < 0.125, "{} and {}", bits(0), bits(24));
+    }
+}
+
+/// These are the most columns for which the bound does not grow. Their product fills the ring, so no repeats average
+/// its noise away, and the planner's levels are split into primes that are scarce.
+#[test]
+#[ignore = "full size"]
+fn they_do_so_for_sixteen_collinear_columns() {
+    let table = Table { rows: 3000, features: 15, ..TABLES[0] };
     assert_within_bounds([(table, DOUBLING, Case::new(table, DOUBLING, 20, None))].into_iter());
 }

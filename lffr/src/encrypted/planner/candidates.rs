@@ -106,6 +106,9 @@ fn leanest(log_n: u32, levels: usize, precision: f64, room: f64, holders: usize)
             // The ring has too few primes of this size.
             Err(_) => continue,
         };
+        if holders > 1 && flooding::greatest_noise(&lean) > (-precision).exp2() {
+            continue;
+        }
         // A prime costs the same for any size within its lanes. So widen the scale to 30 bits and the base to a
         // multiple of 50, and keep that set unless it is over 2% slower.
         let finer = scale_bits.max(NARROW_BITS);
