@@ -42,3 +42,8 @@ fn the_files_of_tuned_rounds_still_work() {
 fn the_files_of_a_descent_on_diagonals_still_work() {
     assert_still_works("nag", "--optimizer nag --iterations 2");
 }
+
+#[test]
+fn the_files_of_a_layout_with_keyless_steps_still_work() {
+    assert_still_works("keyless", "--optimizer exact --ridge 0.1");
+}
