@@ -52,11 +52,11 @@ impl Backend {
         match self {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => pulp::x86::V3::is_available(),
+            Self::Avx2 => super::token::Avx2::try_new().is_some(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512NoIfma | Self::Avx512 => pulp::x86::V4::is_available(),
+            Self::Avx512NoIfma | Self::Avx512 => super::token::Avx512::try_new().is_some(),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon => pulp::aarch64::Neon::is_available(),
+            Self::Neon => super::token::Neon::try_new().is_some(),
             _ => false,
         }
     }
@@ -66,9 +66,9 @@ impl Backend {
         let kernels = match self {
             Self::Portable => Some(kernels::plan(Single(modulus), Ordinary, log_n, root)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => pulp::x86::V3::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            Self::Avx2 => super::token::Avx2::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512NoIfma => pulp::x86::V4::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            Self::Avx512NoIfma => super::token::Avx512::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => match super::lanes::Fused::try_new(modulus) {
                 Some(lanes) => Some(match super::lanes::Unreduced::try_new(modulus) {
@@ -78,7 +78,7 @@ impl Backend {
                 None => Self::Avx512NoIfma.kernels(modulus, log_n, root).ok(),
             },
             #[cfg(target_arch = "aarch64")]
-            Self::Neon => pulp::aarch64::Neon::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
+            Self::Neon => super::token::Neon::try_new().map(|isa| best_lanes(isa, modulus, log_n, root)),
             _ => None,
         };
         kernels.ok_or_else(|| not_offered(&self.to_string()))

@@ -18,9 +18,14 @@ const STAGGER: usize = 5 * size_of::<Line>();
 const IDLE_BYTES: usize = 1 << 30;
 
 /// A cache line of residues, in the form that their prime's kernels use.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(crate) struct Line([u64; 8]);
+
+// SAFETY: a line is 64 bytes of integers with no padding, so any bits are one, and zeros too.
+unsafe impl Zeroable for Line {}
+// SAFETY: as above.
+unsafe impl Pod for Line {}
 
 /// A part of a mapping. Only [`Pool::grow`] makes them, and no two overlap.
 struct Piece {
@@ -88,6 +93,7 @@ impl Pool {
 
 impl Buffer {
     /// A buffer of `lines` lines, at least one, that hold whatever its last user left there.
+    #[inline(never)]
     pub fn new(lines: usize) -> Self {
         Self(Some(POOL.lock().unwrap_or_else(PoisonError::into_inner).take(lines.max(1) * size_of::<Line>())))
     }
@@ -125,6 +131,7 @@ impl Clone for Buffer {
 }
 
 impl Drop for Buffer {
+    #[inline(never)]
     fn drop(&mut self) {
         if let Some(piece) = self.0.take() {
             POOL.lock().unwrap_or_else(PoisonError::into_inner).give(piece);

@@ -49,7 +49,7 @@ macro_rules! vectorized {
                 fn $name<L>(lanes: L, work: impl FnOnce(L)) {
                     work(lanes);
                 }
-                // SAFETY: lanes of this target hold a token from `pulp`, which exists only where the CPU has these features.
+                // SAFETY: lanes of this target hold a token, which exists only where the CPU has these features.
                 break 'kernel unsafe { $name($lanes, work) };
             }
         )+

@@ -2,7 +2,7 @@
 //!
 //! Three small layers keep each algorithm written once:
 //!
-//! - [`isa`]: the vector instructions of AVX2, AVX-512 and NEON, under common names.
+//! - [`isa`]: the vector instructions of AVX2, AVX-512 and NEON, under common names, and each behind its [`token`].
 //! - [`lanes`]: modular arithmetic on a vector, in 32-bit lanes, `f64` lanes or 52-bit lanes, or on one word.
 //! - [`ntt`], [`dot`], [`combine`] and [`matrix`]: loops over a whole limb, for any lanes.
 //!
@@ -26,6 +26,7 @@ mod mapping;
 mod matrix;
 mod modulus;
 mod ntt;
+mod token;
 
 pub(crate) use automorphism::Automorphism;
 pub use backend::Backend;

@@ -1,51 +1,37 @@
 //! AVX-512, which picks any lanes from two vectors in one instruction.
-#![allow(unsafe_code)]
 
 use std::arch::x86_64::{__m512d, __m512i, _MM_HINT_T1};
 
 use bytemuck::cast;
-use pulp::x86::V4;
 
 use super::even_odd::wide_by_even_and_odd;
 use super::{Isa, Wide, intrinsics, load};
 use crate::simd::dispatch::Target;
 use crate::simd::lanes::TWO_TO_52;
-
-pulp::simd_type! {
-    /// Proof of AVX-512 with its 52-bit multiply-add, which `pulp`'s own tokens leave out.
-    #[allow(unsafe_code, reason = "the macro checks the CPU before it calls code that is compiled for it")]
-    pub struct Ifma {
-        pub avx2: "avx2",
-        pub avx512f: "avx512f",
-        pub avx512bw: "avx512bw",
-        pub avx512dq: "avx512dq",
-        pub avx512vl: "avx512vl",
-        pub avx512ifma: "avx512ifma",
-    }
-}
+use crate::simd::token::Avx512;
 
 /// Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`.
 #[inline(always)]
-fn pick(isa: V4, a: __m512i, b: __m512i, lanes: [u32; 16]) -> __m512i {
-    isa.avx512f._mm512_permutex2var_epi32(a, cast(lanes), b)
+fn pick(isa: Avx512, a: __m512i, b: __m512i, lanes: [u32; 16]) -> __m512i {
+    isa._mm512_permutex2var_epi32(a, cast(lanes), b)
 }
 
 #[inline(always)]
-fn pick_real(isa: V4, a: __m512d, b: __m512d, lanes: [u64; 8]) -> __m512d {
-    isa.avx512f._mm512_permutex2var_pd(a, cast(lanes), b)
+fn pick_real(isa: Avx512, a: __m512d, b: __m512d, lanes: [u64; 8]) -> __m512d {
+    isa._mm512_permutex2var_pd(a, cast(lanes), b)
 }
 
 #[inline(always)]
-fn mul_even(isa: V4, a: __m512i, b: __m512i) -> __m512i {
-    isa.avx512f._mm512_mul_epu32(a, b)
+fn mul_even(isa: Avx512, a: __m512i, b: __m512i) -> __m512i {
+    isa._mm512_mul_epu32(a, b)
 }
 
 #[inline(always)]
-fn odd_to_even(isa: V4, a: __m512i) -> __m512i {
-    isa.avx512f._mm512_shuffle_epi32::<0xf5>(a)
+fn odd_to_even(isa: Avx512, a: __m512i) -> __m512i {
+    isa._mm512_shuffle_epi32::<0xf5>(a)
 }
 
-impl Isa for V4 {
+impl Isa for Avx512 {
     type Ints = __m512i;
     type Reals = __m512d;
 
@@ -53,34 +39,34 @@ impl Isa for V4 {
     const FLOAT: Target = Target::FloatAvx512;
 
     intrinsics! {
-        add(a, b): Ints = avx512f._mm512_add_epi32;
-        sub(a, b): Ints = avx512f._mm512_sub_epi32;
-        min(a, b): Ints = avx512f._mm512_min_epu32;
-        mul_low(a, b): Ints = avx512f._mm512_mullo_epi32;
-        add_64(a, b): Ints = avx512f._mm512_add_epi64;
-        add_real(a, b): Reals = avx512f._mm512_add_pd;
-        sub_real(a, b): Reals = avx512f._mm512_sub_pd;
-        mul_real(a, b): Reals = avx512f._mm512_mul_pd;
-        mul_add(a, b, c): Reals = avx512f._mm512_fmadd_pd;
-        mul_sub(a, b, c): Reals = avx512f._mm512_fmsub_pd;
+        add(a, b): Ints = _mm512_add_epi32;
+        sub(a, b): Ints = _mm512_sub_epi32;
+        min(a, b): Ints = _mm512_min_epu32;
+        mul_low(a, b): Ints = _mm512_mullo_epi32;
+        add_64(a, b): Ints = _mm512_add_epi64;
+        add_real(a, b): Reals = _mm512_add_pd;
+        sub_real(a, b): Reals = _mm512_sub_pd;
+        mul_real(a, b): Reals = _mm512_mul_pd;
+        mul_add(a, b, c): Reals = _mm512_fmadd_pd;
+        mul_sub(a, b, c): Reals = _mm512_fmsub_pd;
     }
 
     #[inline(always)]
     fn splat(self, word: u32) -> __m512i {
-        self.avx512f._mm512_set1_epi32(word as i32)
+        self._mm512_set1_epi32(word as i32)
     }
 
     #[inline(always)]
     fn splat_real(self, word: f64) -> __m512d {
-        self.avx512f._mm512_set1_pd(word)
+        self._mm512_set1_pd(word)
     }
 
     #[inline(always)]
     fn repeat(self, words: &[u32]) -> __m512i {
         match words.len() {
-            2 => self.avx512f._mm512_set1_epi64(load(words)),
-            4 => self.avx512f._mm512_broadcast_i32x4(load(words)),
-            8 => self.avx512f._mm512_broadcast_i64x4(load(words)),
+            2 => self._mm512_set1_epi64(load(words)),
+            4 => self._mm512_broadcast_i32x4(load(words)),
+            8 => self._mm512_broadcast_i64x4(load(words)),
             _ => load(words),
         }
     }
@@ -125,34 +111,34 @@ impl Isa for V4 {
 
     #[inline(always)]
     fn permute(self, a: __m512i, indices: &[u32]) -> __m512i {
-        self.avx512f._mm512_permutexvar_epi32(load(indices), a)
+        self._mm512_permutexvar_epi32(load(indices), a)
     }
 
     #[inline(always)]
     fn permute_real(self, a: __m512d, indices: &[u32]) -> __m512d {
-        self.avx512f._mm512_permutexvar_pd(self.avx512f._mm512_cvtepu32_epi64(load(indices)), a)
+        self._mm512_permutexvar_pd(self._mm512_cvtepu32_epi64(load(indices)), a)
     }
 
     #[inline(always)]
     fn bits_as_real(self, a: __m512i, shift: u32, mask: u64) -> __m512d {
-        let (f, splat) = (self.avx512f, |word: u64| self.avx512f._mm512_set1_epi64(word as i64));
-        let bits = f._mm512_and_si512(f._mm512_srlv_epi64(a, splat(shift.into())), splat(mask));
-        cast(f._mm512_or_si512(bits, splat(TWO_TO_52.to_bits())))
+        let splat = |word: u64| self._mm512_set1_epi64(word as i64);
+        let bits = self._mm512_and_si512(self._mm512_srlv_epi64(a, splat(shift.into())), splat(mask));
+        cast(self._mm512_or_si512(bits, splat(TWO_TO_52.to_bits())))
     }
 
     #[inline(always)]
     fn low_words(self, a: __m512d, b: __m512d) -> __m512i {
-        cast(self.avx512f._mm512_shuffle_ps::<0x88>(cast(a), cast(b)))
+        cast(self._mm512_shuffle_ps::<0x88>(cast(a), cast(b)))
     }
 
     #[inline(always)]
     fn words_as_reals(self, words: __m512i) -> [__m512d; 2] {
         let high = self.splat((TWO_TO_52.to_bits() >> 32) as u32);
-        cast([self.avx512f._mm512_unpacklo_epi32(words, high), self.avx512f._mm512_unpackhi_epi32(words, high)])
+        cast([self._mm512_unpacklo_epi32(words, high), self._mm512_unpackhi_epi32(words, high)])
     }
 
     #[inline(always)]
     fn prefetch(self, address: *const i8) {
-        self.sse._mm_prefetch::<_MM_HINT_T1>(address);
+        self._mm_prefetch::<_MM_HINT_T1>(address);
     }
 }

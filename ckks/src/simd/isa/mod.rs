@@ -1,4 +1,4 @@
-//! The vector instructions that the lanes need. A token from `pulp` proves that the CPU has them.
+//! The vector instructions that the lanes need. A [token](super::token) proves that the CPU has them.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -9,8 +9,6 @@ mod even_odd;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 
-#[cfg(target_arch = "x86_64")]
-pub(super) use avx512::Ifma;
 use bytemuck::Pod;
 
 use super::dispatch::Target;
@@ -91,10 +89,10 @@ pub(super) trait Isa: Copy + Send + Sync + 'static {
 
 /// Defines methods that are one intrinsic each.
 macro_rules! intrinsics {
-    ($($name:ident($($argument:ident),+): $vector:ident = $feature:ident.$intrinsic:ident;)+) => {$(
+    ($($name:ident($($argument:ident),+): $vector:ident = $intrinsic:ident;)+) => {$(
         #[inline(always)]
         fn $name(self, $($argument: Self::$vector),+) -> Self::$vector {
-            self.$feature.$intrinsic($($argument),+)
+            self.$intrinsic($($argument),+)
         }
     )+};
 }

@@ -4,11 +4,11 @@
 use std::arch::aarch64::{float64x2_t, uint32x4_t};
 
 use bytemuck::cast;
-use pulp::aarch64::Neon;
 
 use super::{Isa, Wide, intrinsics, load};
 use crate::simd::dispatch::Target;
 use crate::simd::lanes::TWO_TO_52;
+use crate::simd::token::Neon;
 
 /// NEON picks by a variable only among bytes. The word that starts at byte k is k + 0, k + 1, k + 2 and k + 3.
 const BYTES_OF_A_WORD: u32 = u32::from_le_bytes([0, 1, 2, 3]);
@@ -17,8 +17,8 @@ const EACH_BYTE: u32 = u32::from_le_bytes([1; 4]);
 /// Lane i is the word of `a` that starts at byte `starts[i]`.
 #[inline(always)]
 fn words_at(isa: Neon, a: uint32x4_t, starts: uint32x4_t) -> uint32x4_t {
-    let bytes = isa.neon.vmlaq_u32(isa.splat(BYTES_OF_A_WORD), starts, isa.splat(EACH_BYTE));
-    cast(isa.neon.vqtbl1q_u8(cast(a), cast(bytes)))
+    let bytes = isa.vmlaq_u32(isa.splat(BYTES_OF_A_WORD), starts, isa.splat(EACH_BYTE));
+    cast(isa.vqtbl1q_u8(cast(a), cast(bytes)))
 }
 
 impl Isa for Neon {
@@ -29,24 +29,24 @@ impl Isa for Neon {
     const FLOAT: Target = Target::FloatNeon;
 
     intrinsics! {
-        add(a, b): Ints = neon.vaddq_u32;
-        sub(a, b): Ints = neon.vsubq_u32;
-        min(a, b): Ints = neon.vminq_u32;
-        mul_low(a, b): Ints = neon.vmulq_u32;
-        add_real(a, b): Reals = neon.vaddq_f64;
-        sub_real(a, b): Reals = neon.vsubq_f64;
-        mul_real(a, b): Reals = neon.vmulq_f64;
+        add(a, b): Ints = vaddq_u32;
+        sub(a, b): Ints = vsubq_u32;
+        min(a, b): Ints = vminq_u32;
+        mul_low(a, b): Ints = vmulq_u32;
+        add_real(a, b): Reals = vaddq_f64;
+        sub_real(a, b): Reals = vsubq_f64;
+        mul_real(a, b): Reals = vmulq_f64;
     }
 
     #[inline(always)]
     fn splat(self, word: u32) -> uint32x4_t {
-        self.neon.vdupq_n_u32(word)
+        self.vdupq_n_u32(word)
     }
 
     #[inline(always)]
     fn repeat(self, words: &[u32]) -> uint32x4_t {
         match words.len() {
-            2 => cast(self.neon.vdupq_n_u64(load(words))),
+            2 => cast(self.vdupq_n_u64(load(words))),
             _ => load(words),
         }
     }
@@ -60,17 +60,17 @@ impl Isa for Neon {
 
     #[inline(always)]
     fn zip(self, a: uint32x4_t, b: uint32x4_t, _: u32) -> [uint32x4_t; 2] {
-        [self.neon.vzip1q_u32(a, b), self.neon.vzip2q_u32(a, b)]
+        [self.vzip1q_u32(a, b), self.vzip2q_u32(a, b)]
     }
 
     #[inline(always)]
     fn unzip(self, a: uint32x4_t, b: uint32x4_t, _: u32) -> [uint32x4_t; 2] {
-        [self.neon.vuzp1q_u32(a, b), self.neon.vuzp2q_u32(a, b)]
+        [self.vuzp1q_u32(a, b), self.vuzp2q_u32(a, b)]
     }
 
     #[inline(always)]
     fn permute(self, a: uint32x4_t, indices: &[u32]) -> uint32x4_t {
-        let lanes = self.neon.vandq_u32(load(indices), self.splat(3));
+        let lanes = self.vandq_u32(load(indices), self.splat(3));
         words_at(self, a, self.mul_low(lanes, self.splat(4)))
     }
 
@@ -81,8 +81,7 @@ impl Isa for Neon {
 
     #[inline(always)]
     fn mul_wide(self, a: uint32x4_t, b: uint32x4_t) -> Wide<Self> {
-        let neon = self.neon;
-        cast([neon.vmull_u32(neon.vget_low_u32(a), neon.vget_low_u32(b)), neon.vmull_high_u32(a, b)])
+        cast([self.vmull_u32(self.vget_low_u32(a), self.vget_low_u32(b)), self.vmull_high_u32(a, b)])
     }
 
     #[inline(always)]
@@ -97,37 +96,37 @@ impl Isa for Neon {
 
     #[inline(always)]
     fn add_64(self, a: uint32x4_t, b: uint32x4_t) -> uint32x4_t {
-        cast(self.neon.vaddq_u64(cast(a), cast(b)))
+        cast(self.vaddq_u64(cast(a), cast(b)))
     }
 
     #[inline(always)]
     fn high_halves(self, [first, last]: Wide<Self>) -> uint32x4_t {
-        self.neon.vuzp2q_u32(first, last)
+        self.vuzp2q_u32(first, last)
     }
 
     #[inline(always)]
     fn low_halves(self, [first, last]: Wide<Self>) -> uint32x4_t {
-        self.neon.vuzp1q_u32(first, last)
+        self.vuzp1q_u32(first, last)
     }
 
     #[inline(always)]
     fn splat_real(self, word: f64) -> float64x2_t {
-        self.neon.vdupq_n_f64(word)
+        self.vdupq_n_f64(word)
     }
 
     #[inline(always)]
     fn mul_add(self, a: float64x2_t, b: float64x2_t, c: float64x2_t) -> float64x2_t {
-        self.neon.vfmaq_f64(c, a, b)
+        self.vfmaq_f64(c, a, b)
     }
 
     #[inline(always)]
     fn mul_sub(self, a: float64x2_t, b: float64x2_t, c: float64x2_t) -> float64x2_t {
-        self.mul_add(a, b, self.neon.vnegq_f64(c))
+        self.mul_add(a, b, self.vnegq_f64(c))
     }
 
     #[inline(always)]
     fn zip_real(self, a: float64x2_t, b: float64x2_t, _: u32) -> [float64x2_t; 2] {
-        [self.neon.vzip1q_f64(a, b), self.neon.vzip2q_f64(a, b)]
+        [self.vzip1q_f64(a, b), self.vzip2q_f64(a, b)]
     }
 
     /// Zipping two vectors of two lanes transposes them, and so undoes itself.
@@ -139,17 +138,16 @@ impl Isa for Neon {
     #[inline(always)]
     fn permute_real(self, a: float64x2_t, indices: &[u32]) -> float64x2_t {
         // Lane i is the two words that start at the bytes 8i and 8i + 4.
-        let lanes = self.neon.vandq_u32(self.repeat(indices), self.splat(1));
-        let starts = self.neon.vmlaq_u32(cast([0u32, 4, 0, 4]), self.neon.vzip1q_u32(lanes, lanes), self.splat(8));
+        let lanes = self.vandq_u32(self.repeat(indices), self.splat(1));
+        let starts = self.vmlaq_u32(cast([0u32, 4, 0, 4]), self.vzip1q_u32(lanes, lanes), self.splat(8));
         cast(words_at(self, cast(a), starts))
     }
 
     #[inline(always)]
     fn bits_as_real(self, a: uint32x4_t, shift: u32, mask: u64) -> float64x2_t {
-        let neon = self.neon;
         // A shift to the left by a negative count is one to the right.
-        let bits = neon.vandq_u64(neon.vshlq_u64(cast(a), neon.vdupq_n_s64(-i64::from(shift))), neon.vdupq_n_u64(mask));
-        cast(neon.vorrq_u64(bits, neon.vdupq_n_u64(TWO_TO_52.to_bits())))
+        let bits = self.vandq_u64(self.vshlq_u64(cast(a), self.vdupq_n_s64(-i64::from(shift))), self.vdupq_n_u64(mask));
+        cast(self.vorrq_u64(bits, self.vdupq_n_u64(TWO_TO_52.to_bits())))
     }
 
     #[inline(always)]

@@ -5,12 +5,12 @@
 use std::arch::x86_64::__m512i;
 
 use bytemuck::{cast, cast_slice};
-use pulp::x86::V4;
 
 use super::{Factor, Lanes};
 use crate::simd::dispatch::Target;
-use crate::simd::isa::{Ifma, Isa};
+use crate::simd::isa::Isa;
 use crate::simd::matrix::{Matrix, Weights, exact::Exact};
+use crate::simd::token::{Avx512, Ifma};
 use crate::simd::{FLOAT_BITS, Modulus, NARROW_BITS};
 
 const BITS: u32 = 52;
@@ -18,7 +18,7 @@ const MASK: u64 = (1 << BITS) - 1;
 
 #[derive(Clone, Copy)]
 pub(in crate::simd) struct Fused {
-    isa: V4,
+    isa: Avx512,
     ifma: Ifma,
     modulus: Modulus,
     /// 2⁵² modulo p.
@@ -31,10 +31,10 @@ impl Fused {
     /// These lanes, if the CPU has them and they are the best for this prime.
     pub fn try_new(modulus: Modulus) -> Option<Self> {
         (NARROW_BITS + 1..=FLOAT_BITS).contains(&modulus.bits()).then_some(())?;
-        Some(Self::new(V4::try_new()?, Ifma::try_new()?, modulus))
+        Some(Self::new(Avx512::try_new()?, Ifma::try_new()?, modulus))
     }
 
-    fn new(isa: V4, ifma: Ifma, modulus: Modulus) -> Self {
+    fn new(isa: Avx512, ifma: Ifma, modulus: Modulus) -> Self {
         let carry = (1 << BITS) % modulus.value();
         let quotients = [carry, 1].map(|w| modulus.multiplier(w).quotient >> (u64::BITS - BITS));
         Self { isa, ifma, modulus, carry, quotients }
@@ -52,25 +52,25 @@ impl Fused {
 
     #[inline(always)]
     pub(super) fn minus(self, a: __m512i, b: __m512i) -> __m512i {
-        self.isa.avx512f._mm512_sub_epi64(a, b)
+        self.isa._mm512_sub_epi64(a, b)
     }
 
     /// `sum` plus the low 52 bits of a·b.
     #[inline(always)]
     fn add_low(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
-        self.ifma.avx512ifma._mm512_madd52lo_epu64(sum, a, b)
+        self.ifma._mm512_madd52lo_epu64(sum, a, b)
     }
 
     /// `sum` plus the high 52 bits of a·b.
     #[inline(always)]
     fn add_high(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
-        self.ifma.avx512ifma._mm512_madd52hi_epu64(sum, a, b)
+        self.ifma._mm512_madd52hi_epu64(sum, a, b)
     }
 
     /// From under twice `multiple`·p to under it. Where the difference wraps round, it is the larger of the two.
     #[inline(always)]
     fn fold(self, a: __m512i, multiple: u64) -> __m512i {
-        self.isa.avx512f._mm512_min_epu64(a, self.minus(a, self.p_times(multiple)))
+        self.isa._mm512_min_epu64(a, self.minus(a, self.p_times(multiple)))
     }
 
     /// `sum` + a·w − qp for Shoup's quotient q, which adds something in [0, 2p). Only the low 52 bits of a count, and
@@ -88,7 +88,7 @@ impl Fused {
 
     #[inline(always)]
     fn low_bits(self, a: __m512i) -> __m512i {
-        self.isa.avx512f._mm512_and_si512(a, self.splat(MASK))
+        self.isa._mm512_and_si512(a, self.splat(MASK))
     }
 
     /// Any 52 bits times a constant, in [0, 2p).
@@ -160,7 +160,7 @@ impl Lanes for Fused {
 
     #[inline(always)]
     fn splat(self, word: u64) -> __m512i {
-        self.isa.avx512f._mm512_set1_epi64(word as i64)
+        self.isa._mm512_set1_epi64(word as i64)
     }
 
     #[inline(always)]
@@ -191,7 +191,7 @@ impl Lanes for Fused {
     #[inline(always)]
     fn sub(self, a: __m512i, b: __m512i) -> __m512i {
         let difference = self.minus(a, b);
-        self.isa.avx512f._mm512_min_epu64(difference, self.plus(difference, self.p_times(1)))
+        self.isa._mm512_min_epu64(difference, self.plus(difference, self.p_times(1)))
     }
 
     #[inline(always)]
@@ -243,7 +243,7 @@ impl Lanes for Fused {
     #[inline(always)]
     fn reduce_sum(self, [high, low]: [__m512i; 2]) -> __m512i {
         // The sum is under 16 · 2¹⁰⁰, so h fits in 52 bits.
-        let high = self.plus(high, self.isa.avx512f._mm512_srli_epi64::<BITS>(low));
+        let high = self.plus(high, self.isa._mm512_srli_epi64::<BITS>(low));
         let of_high = self.add_high(self.splat(0), high, self.splat(self.quotients[0]));
         let quotient = self.add_high(of_high, low, self.splat(self.quotients[1]));
         let sum = self.add_low(low, high, self.splat(self.carry));

@@ -104,7 +104,7 @@ impl<L: Estimating> Estimated<L> {
     pub fn new(like: L, bits: &[u32], targets: &[Weights]) -> Self {
         let mut rows: Vec<Row> = bits.iter().enumerate().map(|(place, &bits)| Row { place, shift: 0, bits }).collect();
         loop {
-            rows.sort_by_key(|row| row.bits);
+            rows.sort_by_cached_key(|row| row.bits as usize);
             let widest = rows[rows.len() - 1];
             if widest.bits <= FLOAT_BITS {
                 let prepare = |target| Some(Target::new(like, &rows, target)).filter(|it| it.is_precise(&rows));

@@ -1,5 +1,6 @@
 //! The factor w of each node of the NTT's tree.
 
+use crate::simd::Modulus;
 use crate::simd::lanes::{Factor, Lanes};
 
 /// The powers of a root of unity, in bit-reversed order.
@@ -13,13 +14,7 @@ pub(in crate::simd) struct Twiddles<L: Lanes> {
 impl<L: Lanes> Twiddles<L> {
     /// The table for `root`, where `word` gives the form in which a residue is kept.
     pub fn new(lanes: L, log_n: u32, root: u64, word: impl Fn(u64) -> L::Word) -> Self {
-        let modulus = lanes.modulus();
-        let mut powers = vec![1];
-        for bit in (0..log_n).rev() {
-            let step = modulus.multiplier(modulus.pow(root, 1 << bit));
-            let next: Vec<u64> = powers.iter().map(|&power| modulus.mul_by(power, step)).collect();
-            powers.extend(next);
-        }
+        let powers = bit_reversed_powers(lanes.modulus(), log_n, root);
         Self {
             of_root: powers[1],
             values: powers.iter().map(|&power| word(power)).collect(),
@@ -49,6 +44,17 @@ impl<L: Lanes> Twiddles<L> {
     pub(super) fn families(&self, first: usize, nodes: usize) -> impl Iterator<Item = (Group<'_, L>, Group<'_, L>)> {
         self.groups(first, nodes, 1).zip(self.groups(2 * first, nodes, 2))
     }
+}
+
+/// Entry i is `root` to the power of i with its `log_n` bits reversed.
+fn bit_reversed_powers(modulus: Modulus, log_n: u32, root: u64) -> Vec<u64> {
+    let mut powers = vec![1];
+    for bit in (0..log_n).rev() {
+        let step = modulus.multiplier(modulus.pow(root, 1 << bit));
+        let next: Vec<u64> = powers.iter().map(|&power| modulus.mul_by(power, step)).collect();
+        powers.extend(next);
+    }
+    powers
 }
 
 /// The factors of a few neighbouring nodes.
