@@ -24,7 +24,7 @@ pub(crate) trait OnePass: SlotArithmetic {
 
 /// Bootstraps `x` by itself.
 pub(crate) fn iterate_one<A: OnePass>(eval: &A, x: &A::Value, bound: f64, iterations: usize) -> Result<A::Value> {
-    Ok(iterate(eval, std::slice::from_ref(x), bound, iterations, |_, _| false)?.remove(0))
+    Ok(iterate(eval, std::slice::from_ref(x), bound, iterations, &|_, _| false)?.remove(0))
 }
 
 /// Bootstraps `values`, in the batches that `can_merge` allows.
@@ -33,7 +33,7 @@ pub(crate) fn iterate<A: OnePass>(
     values: &[A::Value],
     bound: f64,
     iterations: usize,
-    can_merge: impl Fn(usize, usize) -> bool,
+    can_merge: &dyn Fn(usize, usize) -> bool,
 ) -> Result<Vec<A::Value>> {
     if !(1..=BootstrapSpec::MOST_ITERATIONS).contains(&iterations) {
         let most = BootstrapSpec::MOST_ITERATIONS;
@@ -41,7 +41,7 @@ pub(crate) fn iterate<A: OnePass>(
             "a bootstrap cannot take {iterations} iterations; use 1 to {most}"
         )));
     }
-    let pass = |values: &[A::Value], bound: f64| pass(eval, values, bound, iterations > 1, &can_merge);
+    let pass = |values: &[A::Value], bound: f64| pass(eval, values, bound, iterations > 1, can_merge);
     let (mut fresh, mut error_bound) = pass(values, bound)?;
     for _ in 1..iterations {
         let error_of = |(y, x): (&A::Value, &A::Value)| {
@@ -66,7 +66,7 @@ fn pass<A: OnePass>(
     values: &[A::Value],
     bound: f64,
     is_iterated: bool,
-    can_merge: impl Fn(usize, usize) -> bool,
+    can_merge: &dyn Fn(usize, usize) -> bool,
 ) -> Result<(Vec<A::Value>, f64)> {
     let shapes: Vec<Shape> = values.iter().map(A::shape).collect();
     let (mut results, mut error_bound) = (Vec::new(), f64::MIN_POSITIVE);
@@ -76,6 +76,6 @@ fn pass<A: OnePass>(
         let noise = batch.noise(eval.params(), batch.merged_slots, bound);
         error_bound = error_bound.max(bound * noise.map_or(1.0, |noise| (batch.growth() * noise.worst()).min(1.0)));
     }
-    results.sort_by_key(|&(place, _)| place);
+    results.sort_by_cached_key(|&(place, _)| place);
     Ok((results.into_iter().map(|(_, result)| result).collect(), error_bound))
 }

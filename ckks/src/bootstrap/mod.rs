@@ -53,7 +53,7 @@ impl Bootstrap for Evaluator {
 
     fn bootstrap_batch(&self, values: &[Ciphertext], bound: f64) -> Result<Vec<Ciphertext>> {
         values.iter().try_for_each(|x| self.check(x))?;
-        iterate(self, values, bound, self.params().bootstrap()?.iterations, |slots, merged| {
+        iterate(self, values, bound, self.params().bootstrap()?.iterations, &|slots, merged| {
             batch::has_keys(self, slots, merged)
         })
     }

@@ -71,7 +71,8 @@ impl Schedule {
 
     /// The polynomial at `y`. Its degree is at least 1.
     pub fn evaluate<A: SlotArithmetic>(&self, eval: &A, y: A::Value) -> Result<A::Value> {
-        let mut basis = BTreeMap::from([(1, y)]);
+        let mut basis = BTreeMap::new();
+        basis.insert(1, y);
         for &k in &self.basis {
             let (a, b) = halves(k);
             let next = match self.family {

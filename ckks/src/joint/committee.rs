@@ -66,7 +66,7 @@ impl Committee {
     /// [`Error::Joint`](crate::Error::Joint) for an offer that is missing, repeated or of another session, and
     /// [`Error::ParamsMismatch`](crate::Error::ParamsMismatch) for one under other parameters.
     pub fn new(mut offers: Vec<Offer>) -> Result<Self> {
-        offers.sort_by_key(|offer| offer.holder);
+        offers.sort_by_cached_key(|offer| offer.holder);
         let (first, others) = offers.split_first().ok_or(JointError::Missing { holder: 1 })?;
         let mut b = first.b.clone();
         for offer in others {

@@ -82,7 +82,7 @@ impl Ring {
         // x = −2⁶³ + (x + 2⁶³), and that number is not negative.
         let weights =
             |modulus: Modulus| Weights { modulus, constant: modulus.reduce_signed(i64::MIN), of_numbers: vec![1] };
-        Poly::new(weighted_sums(&self.primes, integers.len(), &[64], weights, |chunk, numbers| {
+        Poly::new(weighted_sums(&self.primes, integers.len(), &[64], &weights, &|chunk, numbers| {
             for (number, &integer) in numbers[0].0.iter_mut().zip(&integers[chunk * Chunk::LEN..]) {
                 *number = (integer ^ i64::MIN) as u64;
             }

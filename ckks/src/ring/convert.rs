@@ -30,7 +30,7 @@ fn inverse_cofactor(primes: &[u64], own: &Modulus) -> u64 {
 pub(crate) fn convert_to_coefficients(limbs: &[Limb], targets: &[Prime]) -> Vec<Limb> {
     let primes = primes_of(limbs);
     let y = threads::map(limbs, |limb| limb.inverted(inverse_cofactor(&primes, &limb.prime)));
-    recombine(&y, targets, |_| 1)
+    recombine(&y, targets, &|_| 1)
 }
 
 /// Divides an NTT by D, the product of the primes after its first `keep`, and rounds: (x − r)/D for r = x mod D.
@@ -74,7 +74,7 @@ impl RoundedDivision {
 
     /// Step 2. From all yᵢ, the coefficients of −r/D modulo each of the `kept` primes.
     pub fn corrections(&self, y: Vec<Limb>, kept: &[Prime]) -> Vec<Limb> {
-        recombine(&y, kept, |modulus| modulus.sub(0, inverse_of_product(&self.divisor, modulus)))
+        recombine(&y, kept, &|modulus| modulus.sub(0, inverse_of_product(&self.divisor, modulus)))
     }
 
     /// Step 3. The quotient x/D − r/D modulo a kept prime, from its `correction` and its `limb` of x.

@@ -13,9 +13,9 @@ use super::{Limb, Modulus, Prime};
 use crate::simd::{Chunk, NARROW_BITS, TWO_TO_52, Triple, Weights};
 
 /// From the yᵢ, `factor` times x modulo each target.
-pub(super) fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: impl Fn(&Modulus) -> u64) -> Vec<Limb> {
+pub(super) fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: &dyn Fn(&Modulus) -> u64) -> Vec<Limb> {
     let mut y: Vec<&Limb> = y.iter().collect();
-    y.sort_by_key(|limb| limb.prime.bits());
+    y.sort_by_cached_key(|limb| limb.prime.bits() as usize);
     let narrow = y.partition_point(|limb| limb.prime.bits() <= NARROW_BITS);
     let count = if merging_pays(targets) { narrow / 3 } else { 0 };
     let (in_triples, singles) = y.split_at(3 * count);
@@ -45,7 +45,7 @@ pub(super) fn recombine<'a>(y: &'a [Limb], targets: &[Prime], factor: impl Fn(&M
         let constant = modulus.sub(0, modulus.product([n, q, factor]));
         Weights { modulus, constant, of_numbers: weights.map(|weight| modulus.mul(weight, factor)).collect() }
     };
-    weighted_sums(targets, y[0].len(), &bits, weights, |chunk, numbers| {
+    weighted_sums(targets, y[0].len(), &bits, &weights, &|chunk, numbers| {
         let mut fractions = [0.0; Chunk::LEN];
         for (triple, halves) in triples.iter().zip(numbers.as_chunks_mut().0) {
             // Narrow primes all have one kind of lanes.

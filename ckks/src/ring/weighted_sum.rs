@@ -18,13 +18,13 @@ pub(super) fn weighted_sums(
     targets: &[Prime],
     len: usize,
     bits: &[u32],
-    weights: impl Fn(Modulus) -> Weights,
-    fill: impl Fn(usize, &mut [Chunk]) + Sync,
+    weights: &dyn Fn(Modulus) -> Weights,
+    fill: &(dyn Fn(usize, &mut [Chunk]) + Sync),
 ) -> Vec<Limb> {
     let mut limbs: Vec<Limb> = targets.iter().map(|prime| Limb::unset(prime, len)).collect();
     // Targets with the same kind of lanes share their rows, and one matrix.
     let mut by_lanes: Vec<&mut Limb> = limbs.iter_mut().collect();
-    by_lanes.sort_by_key(|limb| limb.prime.kernels.target() as usize);
+    by_lanes.sort_by_cached_key(|limb| limb.prime.kernels.target() as usize);
     let matrix_of = |limbs: &[&mut Limb]| {
         let targets: Vec<Weights> = limbs.iter().map(|limb| weights(*limb.prime)).collect();
         (targets.len(), limbs[0].prime.kernels.matrix(bits, &targets))

@@ -58,7 +58,7 @@ impl Simulator {
 
     /// The sum of `x` rotated by each of `steps`, with no noise.
     fn rotated(&self, x: &Simulated, shape: Shape, steps: &[isize]) -> Simulated {
-        self.value(shape, seed((x.seed, "rotate", steps)), |run| {
+        self.value(shape, seed((x.seed, "rotate", steps)), &|run| {
             let mut sums = vec![Complex64::ZERO; x.length()];
             for &step in steps {
                 sums.iter_mut().zip(x.rotated(run, step, shape.visible_slots())).for_each(|(sum, z)| *sum += z);

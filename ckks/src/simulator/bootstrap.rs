@@ -24,7 +24,7 @@ impl Bootstrap for Simulator {
     }
 
     fn bootstrap_batch(&self, values: &[Simulated], bound: f64) -> Result<Vec<Simulated>> {
-        iterate(self, values, bound, self.params.bootstrap()?.iterations, |_, _| true)
+        iterate(self, values, bound, self.params.bootstrap()?.iterations, &|_, _| true)
     }
 }
 
@@ -50,7 +50,7 @@ impl OnePass for Simulator {
 
     /// The errors of `fresh` will cancel, which runs cannot show. So the next pass gets only the noise of lowering it.
     fn error_of(&self, fresh: &Simulated, x: &Simulated, shape: Shape) -> Result<Simulated> {
-        let zeros = self.value(shape, seed((fresh.seed, "error")), |_| vec![Complex64::ZERO; x.length()]);
+        let zeros = self.value(shape, seed((fresh.seed, "error")), &|_| vec![Complex64::ZERO; x.length()]);
         Ok(self.rescaled(zeros))
     }
 
@@ -117,7 +117,7 @@ impl Simulator {
             }
         };
         let slots = |run| (0..shape.slots.min(x.length())).map(|index| slot(run, index)).collect();
-        self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), slots)
+        self.value(shape.map(|_| Complex64::ZERO), seed((x.seed, "bootstrap")), &slots)
     }
 }
 

@@ -256,7 +256,7 @@ impl Simulator {
     }
 
     /// A value of `shape`, where `slots` gives those of each run.
-    fn value(&self, shape: Shape, seed: u64, slots: impl Fn(Run) -> Vec<Complex64>) -> Simulated {
+    fn value(&self, shape: Shape, seed: u64, slots: &dyn Fn(Run) -> Vec<Complex64>) -> Simulated {
         let runs =
             self.mode.runs().map(|run| run.computed(slots(run), seed)).take_while(|run| !run.is_empty()).collect();
         Simulated { shape, runs, seed, failure: None, _lease: self.lease(2, shape.chain_index) }
@@ -271,7 +271,7 @@ impl Simulator {
         operation: impl Fn(Run, Complex64) -> Complex64,
     ) -> Simulated {
         let x = x.widened(shape.slots);
-        self.value(shape, seed, |run| x.run(run).iter().map(|&z| operation(run, z)).collect())
+        self.value(shape, seed, &|run| x.run(run).iter().map(|&z| operation(run, z)).collect())
     }
 
     /// `operation` on every slot of `a` and of `b`, which gives `shape`.
@@ -284,7 +284,7 @@ impl Simulator {
     ) -> Simulated {
         let length = a.length().max(b.length()).max(shape.slots);
         let (a, b) = (a.widened(length), b.widened(length));
-        self.value(shape, seed, |run| a.run(run).iter().zip(b.run(run)).map(|(&a, &b)| operation(a, b)).collect())
+        self.value(shape, seed, &|run| a.run(run).iter().zip(b.run(run)).map(|(&a, &b)| operation(a, b)).collect())
     }
 
     /// Counts `result` as the next step. If it is wrong, the blame stays with the step where an operand went wrong.

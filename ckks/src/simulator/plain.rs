@@ -24,7 +24,7 @@ impl Simulator {
         };
         // The encoder works in doubles, whose rounding is in proportion to the largest value.
         let of_doubles = f64::EPSILON * largest(values.iter().map(|value| value.l1_norm()));
-        self.perturbed(self.value(shape, history, slots), Errors::shared(of_doubles))
+        self.perturbed(self.value(shape, history, &slots), Errors::shared(of_doubles))
     }
 
     /// A checked plain vector for a value of `shape`. Planning a large job would spend most of its time on reading
@@ -108,7 +108,7 @@ impl Simulator {
         }
         // The baby steps are never divided by P, so they add only their keys' noise, which is less than this.
         let x = self.switched(x);
-        let mut total = self.value(unpadded, x.seed, |_| vec![Complex64::ZERO; x.length()]);
+        let mut total = self.value(unpadded, x.seed, &|_| vec![Complex64::ZERO; x.length()]);
         for (offset, diagonal) in matrix.diagonals() {
             self.count(Operation::PlainVector, level);
             if self.mode != Mode::Shapes {

@@ -94,6 +94,7 @@ pub(super) struct Lease {
 }
 
 impl Lease {
+    #[inline(never)]
     pub fn new(memory: &Arc<Memory>, bytes: u64) -> Self {
         memory.peak.fetch_max(memory.live.fetch_add(bytes, Relaxed) + bytes, Relaxed);
         Self { memory: Arc::clone(memory), bytes }
@@ -107,6 +108,7 @@ impl Clone for Lease {
 }
 
 impl Drop for Lease {
+    #[inline(never)]
     fn drop(&mut self) {
         self.memory.live.fetch_sub(self.bytes, Relaxed);
     }

@@ -69,7 +69,7 @@ enum Command {
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
         if let Some(threads) = self.threads {
-            rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
+            rayon_core::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
                 Error::usage(format!("cannot start {threads} threads: {error}")).with_help("give `--threads` fewer")
             })?;
         }

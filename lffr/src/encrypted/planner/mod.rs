@@ -165,7 +165,7 @@ fn too_large(task: &Task, bytes: u64, memory: u64) -> Error {
 impl JobEstimate {
     /// Its line, and the time on this machine. To learn the machine's speed takes up to a second.
     pub fn with_time(&self) -> Result<String> {
-        let threads = rayon::current_num_threads();
+        let threads = rayon_core::current_num_threads();
         let seconds = ckks::seconds_for(self.work, threads)?;
         Ok(format!("{self}, about {} on {}", duration(seconds), counted(threads, "thread")))
     }
