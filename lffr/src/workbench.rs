@@ -7,7 +7,7 @@ use rand::{CryptoRng, RngExt};
 use crate::{
     Algorithm, Optimizer, Result,
     encrypted::{
-        Alone, Contents, Descent, Extra, OnDemand, Stopwatch, Task, Trainer,
+        Alone, Contents, Descent, Erased, Extra, OnDemand, Task, Trainer, Value,
         descent::{Slope, Stepper},
     },
     parties::{Encryptor, Secret},
@@ -17,11 +17,11 @@ use crate::{
 /// A `nag` run on random rows, held at its step with the most levels.
 pub struct Workbench {
     descent: Descent,
-    eval: Stopwatch<Evaluator>,
+    eval: Evaluator,
     contents: Contents,
-    items: Vec<Ciphertext>,
+    items: Vec<Value>,
     step: usize,
-    slope: Option<Slope<Ciphertext>>,
+    slope: Option<Slope<Value>>,
 }
 
 impl Workbench {
@@ -53,9 +53,10 @@ impl Workbench {
             descent.packer(x.view(), t.view(), contents, Some(Extra::Start(start.view()))),
             Encryptor { context: secret.context, key },
         );
-        let items = (0..descent.item_count(contents)).map(|index| encryptor.encrypt(packer(index), rng));
+        let items =
+            (0..descent.item_count(contents)).map(|index| encryptor.encrypt(packer(index), rng).map(Value::new));
         let (items, step) = (items.collect::<Result<_>>()?, descent.highest_step());
-        let eval = Stopwatch::new(Evaluator::new(&evaluation_keys));
+        let eval = Evaluator::new(&evaluation_keys);
         drop(packer);
         let bench = Self { descent, eval, contents, items, step, slope: None };
         let slope = bench.running(|run| run.slope(Some(&bench.items[0]), step, 0))?;
@@ -67,7 +68,7 @@ impl Workbench {
     /// # Errors
     /// The parameters or the keys cannot carry this operation.
     pub fn gradient(&self) -> Result<Ciphertext> {
-        self.running(|run| Ok(run.slope(Some(&self.items[0]), self.step, 0)?.gradient))
+        self.running(|run| Ok(ciphertext(&run.slope(Some(&self.items[0]), self.step, 0)?.gradient)))
     }
 
     /// The product of that gradient and B̄⁻¹.
@@ -76,7 +77,8 @@ impl Workbench {
     /// The parameters or the keys cannot carry this operation.
     pub fn multiply_by_bound(&self) -> Result<Ciphertext> {
         let slope = self.slope.as_ref().expect("`new` takes the gradient");
-        self.running(|run| self.descent.update(&self.eval, slope, &run.preconditioner(self.step)?, 0.0))
+        let eval = Erased::new(&self.eval);
+        self.running(|run| Ok(ciphertext(&self.descent.update(&eval, slope, &run.preconditioner(self.step)?, 0.0)?)))
     }
 
     /// One refresh of the weights and their momentum. It has keys only if the run needs one.
@@ -84,7 +86,7 @@ impl Workbench {
     /// # Errors
     /// The parameters or the keys cannot carry this operation.
     pub fn refresh(&self) -> Result<Ciphertext> {
-        self.descent.refresh(&self.eval, &self.items[0])
+        Ok(ciphertext(&self.descent.refresh(&Erased::new(&self.eval), &self.items[0])?))
     }
 
     /// The whole step, without a refresh.
@@ -92,11 +94,15 @@ impl Workbench {
     /// # Errors
     /// The parameters or the keys cannot carry this operation.
     pub fn step(&self) -> Result<Vec<Ciphertext>> {
-        self.running(|run| run.step(&run.start()?, self.step))
+        self.running(|run| Ok(run.step(&run.start()?, self.step)?.iter().map(ciphertext).collect()))
     }
 
-    fn running<T>(&self, work: impl FnOnce(&Stepper<Stopwatch<Evaluator>>) -> Result<T>) -> Result<T> {
+    fn running<T>(&self, work: impl FnOnce(&Stepper<Erased>) -> Result<T>) -> Result<T> {
         let upload = OnDemand(self.contents, |index: usize| Ok(self.items[index].clone()));
-        work(&Stepper::new(&self.descent, &self.eval, &[&upload], &Alone)?)
+        work(&Stepper::new(&self.descent, &Erased::new(&self.eval), &[&upload], &Alone)?)
     }
+}
+
+fn ciphertext(value: &Value) -> Ciphertext {
+    value.inner::<Ciphertext>().clone()
 }

@@ -2,11 +2,12 @@
 
 use std::ops::Deref;
 
-use ckks::{Bootstrap, Params};
+use ckks::Params;
 use ndarray::{Array2, ArrayView2};
 
 use super::{
     Decrypt, Descent, Design, Doubling, FixedHessian, Layout, Session, Snapshot, Task, Trained, Verdict,
+    erased::{Erasable, run_erased},
     flooding::Amplification,
     trainer::{Needs, Trainer},
 };
@@ -48,14 +49,6 @@ macro_rules! circuits {
                 }
             }
 
-            pub fn train<E: Bootstrap>(
-                &self,
-                session: &Session<E>,
-                resume: Option<Snapshot<E::Value>>,
-            ) -> Result<Trained<E::Value>> {
-                match self { $(Self::$trainer(trainer) => trainer.train(session, resume),)+ }
-            }
-
             pub fn read_weights<V>(&self, weights: &[V], decrypt: Decrypt<V>) -> Result<Array2<f64>> {
                 match self { $(Self::$trainer(trainer) => trainer.read_weights(weights, decrypt),)+ }
             }
@@ -82,6 +75,15 @@ circuits! {
 }
 
 impl Circuit {
+    /// [`Trainer::train`], on any arithmetic.
+    pub fn train<E: Erasable>(
+        &self,
+        session: &Session<E>,
+        resume: Option<Snapshot<E::Value>>,
+    ) -> Result<Trained<E::Value>> {
+        run_erased(session, resume, |session, resume| Trainer::train(&**self, session, resume))
+    }
+
     /// Where the weights lie, and the rows that are scored with them.
     pub fn scoring_layout(&self, params: &Params) -> Layout {
         self.layout().filling(params)

@@ -17,8 +17,6 @@
 //! - Baby steps and giant steps (BSGS): t = g + b, with b under B and g a multiple of B. The owner rotates each
 //!   diagonal by −g before encrypting it. Then w takes B rotations for all blocks, and each block h/B more.
 
-use std::sync::Arc;
-
 use ckks::{SlotArithmetic, Term};
 use ndarray::ArrayView2;
 
@@ -26,7 +24,7 @@ use super::{Slots, sums::sum_periods};
 use crate::Result;
 
 /// Fetches a row pack of one block.
-pub(crate) type RowPacks<'a, V> = &'a dyn Fn(usize) -> Result<Arc<V>>;
+pub(crate) type RowPacks<'a, V> = &'a dyn Fn(usize) -> Result<V>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Diagonals {
@@ -74,7 +72,7 @@ impl Diagonals {
     ) -> Result<(E::Value, f64)> {
         let (level, mut total, mut multiple) = (eval.level(&weights[0]), None, 1.0);
         for first in (0..self.row_packs()).step_by(self.baby_steps) {
-            let dropped = (first..first + self.baby_steps).map(|pack| Ok(eval.drop_levels(&*row_packs(pack)?, level)?));
+            let dropped = (first..first + self.baby_steps).map(|pack| Ok(eval.drop_levels(&row_packs(pack)?, level)?));
             let dropped = dropped.collect::<Result<Vec<_>>>()?;
             let terms: Vec<_> = dropped.iter().zip(weights).map(|((pack, _), w)| Term::Product(pack, w)).collect();
             multiple = 4.0 * dropped[0].1;
@@ -95,7 +93,7 @@ impl Diagonals {
         let giants = self.chain(eval, errors, -(self.baby_steps as isize), self.row_packs() / self.baby_steps)?;
         sums.resize_with(self.baby_steps, || None);
         for pack in 0..self.row_packs() {
-            let (dropped, _) = eval.drop_levels(&*row_packs(pack)?, level)?;
+            let (dropped, _) = eval.drop_levels(&row_packs(pack)?, level)?;
             let (sum, errors) = (&mut sums[pack % self.baby_steps], &giants[giants.len() - 1 - pack / self.baby_steps]);
             *sum = Some(eval.accumulate(sum.take(), &[Term::Product(&dropped, errors)])?);
         }
@@ -109,7 +107,7 @@ impl Diagonals {
         row_packs: RowPacks<E::Value>,
         level: usize,
     ) -> Result<f64> {
-        Ok(2.0 * eval.drop_levels(&*row_packs(0)?, level)?.1)
+        Ok(2.0 * eval.drop_levels(&row_packs(0)?, level)?.1)
     }
 
     /// Σ_b rotate(sum of b, −b). It is linear in the blocks. `None` if there were none.

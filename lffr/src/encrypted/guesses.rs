@@ -63,7 +63,8 @@ pub(super) fn keys(count: usize, hoisted: bool) -> f64 {
 
 /// The powers of two under `limit` that are best left without a key, as their sum, and what that saves in all.
 ///
-/// `saving(step, pieces)` is for one step that goes as so many of the nearest shorter one with a key.
+/// `saving(step, pieces)` is for one step that goes as so many of the nearest shorter one with a key. It is −∞ if
+/// the step may not.
 pub(super) fn keyless_steps(limit: usize, saving: impl Fn(usize, usize) -> f64) -> (f64, usize) {
     // Entry k is the best for the steps beyond 2ᵏ, if that one has a key. It tries each choice of the next with a key.
     let (count, mut best) = (limit.ilog2() as usize, [(0.0, 0); usize::BITS as usize]);
@@ -72,6 +73,9 @@ pub(super) fn keyless_steps(limit: usize, saving: impl Fn(usize, usize) -> f64) 
         let (mut saved, mut steps) = (0.0, 0);
         for last in keyed + 1..count {
             (saved, steps) = (saved + saving(1 << last, 1 << (last - keyed)), steps + (1 << last));
+            if saved == f64::NEG_INFINITY {
+                break;
+            }
             let (saved_beyond, steps_beyond) = best[last + 1];
             if saved + saved_beyond > best[keyed].0 {
                 best[keyed] = (saved + saved_beyond, steps + steps_beyond);

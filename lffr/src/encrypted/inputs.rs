@@ -1,6 +1,6 @@
 //! Where the circuits get the owners' ciphertexts, and who else works on them.
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +25,7 @@ pub(crate) trait Upload<V> {
         Bounds::default()
     }
 
-    fn item(&self, index: usize) -> Result<Arc<V>>;
+    fn item(&self, index: usize) -> Result<V>;
 }
 
 /// An upload whose items are made when they are asked for.
@@ -36,8 +36,8 @@ impl<V, F: Fn(usize) -> Result<V>> Upload<V> for OnDemand<F> {
         self.0
     }
 
-    fn item(&self, index: usize) -> Result<Arc<V>> {
-        self.1(index).map(Arc::new)
+    fn item(&self, index: usize) -> Result<V> {
+        self.1(index)
     }
 }
 
@@ -53,7 +53,7 @@ impl<V, U: Upload<V>> Upload<V> for Bounded<U> {
         self.1
     }
 
-    fn item(&self, index: usize) -> Result<Arc<V>> {
+    fn item(&self, index: usize) -> Result<V> {
         self.0.item(index)
     }
 }

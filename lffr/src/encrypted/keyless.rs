@@ -15,13 +15,14 @@ pub(super) fn most_pieces(step: usize, tile_slots: usize) -> usize {
     if step < tile_slots { 2 } else { 64 }
 }
 
-/// Whether each of the keyless `steps` is within [`most_pieces`] of a shorter one with a key.
-pub(super) fn are_allowed(steps: usize, tile_slots: usize) -> bool {
+/// Whether each of the keyless `steps` is under `slots`, and within [`most_pieces`] of a shorter one with a key.
+pub(super) fn are_allowed(steps: usize, tile_slots: usize, slots: usize) -> bool {
     let mut keyed = 0;
-    powers_of_two(steps).all(|step| {
-        keyed = if steps & step == 0 { step } else { keyed };
-        step <= keyed.saturating_mul(most_pieces(step, tile_slots))
-    })
+    steps < slots
+        && powers_of_two(steps).all(|step| {
+            keyed = if steps & step == 0 { step } else { keyed };
+            step <= keyed.saturating_mul(most_pieces(step, tile_slots))
+        })
 }
 
 /// The same arithmetic as `E`, but for the steps that it takes in halves.
@@ -106,9 +107,9 @@ mod tests {
 
     #[test]
     fn a_layout_may_spare_no_two_neighbours_within_a_tile_and_no_seven_beyond() {
-        let allowed = |steps: usize| are_allowed(steps, 512);
+        let allowed = |steps: usize| are_allowed(steps, 512, 1 << 16);
         assert!([0, 2 + 8 + 64 + 256, 256 + 512, 0b11_1111 << 9].into_iter().all(allowed));
-        assert!(![1, 2 + 4, 128 + 256, 0b111_1111 << 9, usize::MAX].into_iter().any(allowed));
+        assert!(![1, 2 + 4, 128 + 256, 0b111_1111 << 9, 1 << 16, usize::MAX].into_iter().any(allowed));
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Training and scoring on slots.
 //!
 //! Every circuit here is written once, against [`ckks::SlotArithmetic`]. It runs on ciphertexts for the server, and on
-//! a [`ckks::Simulator`] to find its keys and its cost. Nothing here sees a key or a file.
+//! a [`ckks::Simulator`] to find its keys and its cost. Both stand behind an [`Erased`]. Nothing here sees a key or a file.
 //!
 //! | Word | Means, in this layer |
 //! |---|---|
@@ -22,6 +22,7 @@ pub(crate) mod descent;
 mod design;
 mod diagonals;
 mod doubling;
+mod erased;
 mod fixed_hessian;
 mod flooding;
 pub(crate) mod format1;
@@ -47,6 +48,7 @@ pub(crate) use circuit::Circuit;
 pub(crate) use descent::Descent;
 pub(crate) use design::Design;
 pub(crate) use doubling::Doubling;
+pub(crate) use erased::{Erased, Value};
 use fixed_hessian::FixedHessian;
 pub(crate) use flooding::{Content, Floods, Joint};
 pub(crate) use inputs::{Alone, Bounded, Communicator, Contents, OnDemand, Upload};

@@ -1,10 +1,8 @@
 //! Encrypted weights applied to encrypted rows.
 
-use std::sync::Arc;
-
 use ckks::{Params, Simulator, SlotArithmetic, Term};
 
-use super::{Layout, Task, diagonals::RowPacks, least_step};
+use super::{Erased, Layout, Task, Value, diagonals::RowPacks, least_step};
 use crate::{
     Result,
     method::{LEAST_DEVIATION, Z_LIMIT},
@@ -63,7 +61,7 @@ impl<'a, E: SlotArithmetic> Scorer<'a, E> {
         }
         let mut sum = None;
         for column in chosen {
-            let z = layout.gather(eval, eval.mul(&*row_packs(column)?, &self.weights[0])?, column)?;
+            let z = layout.gather(eval, eval.mul(&row_packs(column)?, &self.weights[0])?, column)?;
             sum = Some(eval.accumulate(sum, &[Term::Weighted(&z, &layout.column_mask(column, factor))])?);
         }
         Ok(eval.finish(sum.expect("a block has a row pack"))?)
@@ -72,7 +70,9 @@ impl<'a, E: SlotArithmetic> Scorer<'a, E> {
 
 /// Scores stand-in rows, so that `simulator` learns the keys that scoring needs.
 pub(crate) fn rehearse(layout: &Layout, simulator: &Simulator) -> Result<()> {
-    let pack = Arc::new(simulator.zeros(layout.pack_slots(), DEPTH)?);
-    let scorer = Scorer::new(simulator, layout, &simulator.zeros(layout.period(), DEPTH)?)?;
-    scorer.scores(&|_| Ok(Arc::clone(&pack)), layout.columns_with_every_key(), 1.0).map(drop)
+    let eval = Erased::new(simulator);
+    let zeros = |slots| simulator.zeros(slots, DEPTH).map(Value::new);
+    let pack = zeros(layout.pack_slots())?;
+    let scorer = Scorer::new(&eval, layout, &zeros(layout.period())?)?;
+    scorer.scores(&|_| Ok(pack.clone()), layout.columns_with_every_key(), 1.0).map(drop)
 }

@@ -24,6 +24,12 @@ impl<V> Snapshot<V> {
     pub fn start(values: Vec<V>) -> Self {
         Self { blocks: 0, rounds: 0, steps: 0, values, constants: Vec::new() }
     }
+
+    /// The same, with its values and its constants converted.
+    pub fn map<W>(self, convert: impl Fn(Vec<V>) -> Vec<W>) -> Snapshot<W> {
+        let Self { blocks, rounds, steps, values, constants } = self;
+        Snapshot { blocks, rounds, steps, values: convert(values), constants: convert(constants) }
+    }
 }
 
 /// Everything that a run works with.

@@ -1,9 +1,11 @@
 //! What the planner and the parties ask of an optimizer's circuit.
 
-use ckks::{Bootstrap, Params, Simulator};
+use ckks::{Params, Simulator};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
-use super::{Contents, Design, Layout, Session, Slots, Snapshot, Task, Trained, flooding::Amplification};
+use super::{
+    Contents, Design, Erased, Layout, Session, Slots, Snapshot, Task, Trained, Value, flooding::Amplification,
+};
 use crate::Result;
 
 /// An optimizer on slots. Every party works out the same one from the task, the parameters and the design.
@@ -74,13 +76,7 @@ pub(crate) trait Trainer {
     // The server's side.
 
     /// Trains from the beginning, or from a snapshot of a run over the same uploads.
-    fn train<E: Bootstrap>(
-        &self,
-        session: &Session<E>,
-        resume: Option<Snapshot<E::Value>>,
-    ) -> Result<Trained<E::Value>>
-    where
-        Self: Sized;
+    fn train(&self, session: &Session<Erased>, resume: Option<Snapshot<Value>>) -> Result<Trained<Value>>;
 
     /// Where the trained weights lie.
     fn layout(&self) -> Layout;

@@ -4,7 +4,6 @@ use std::{
     cell::{Cell, RefCell},
     collections::HashMap,
     path::{Path, PathBuf},
-    sync::Arc,
 };
 
 use ckks::{Ciphertext, Context};
@@ -64,7 +63,7 @@ impl Upload<Ciphertext> for RowsFile<'_> {
         self.bounds
     }
 
-    fn item(&self, index: usize) -> Result<Arc<Ciphertext>> {
+    fn item(&self, index: usize) -> Result<Ciphertext> {
         let (mut input, next) = match self.cursor.take() {
             Some((input, next)) if next <= index => (input, next),
             _ => (Input::open_for(&self.path, &[Kind::Rows], self.key)?, 0),
@@ -74,7 +73,7 @@ impl Upload<Ciphertext> for RowsFile<'_> {
         if !input.at_end()? {
             self.cursor.replace(Some((input, index + 1)));
         }
-        Ok(Arc::new(item))
+        Ok(item)
     }
 }
 
@@ -86,7 +85,7 @@ pub(super) struct CachedUpload<'a> {
     /// The bytes that all uploads together may still take.
     room: &'a Cell<u64>,
     context: &'a Context,
-    items: RefCell<HashMap<usize, Arc<Ciphertext>>>,
+    items: RefCell<HashMap<usize, Ciphertext>>,
 }
 
 impl<'a> CachedUpload<'a> {
@@ -104,15 +103,15 @@ impl Upload<Ciphertext> for CachedUpload<'_> {
         self.upload.bounds()
     }
 
-    fn item(&self, index: usize) -> Result<Arc<Ciphertext>> {
+    fn item(&self, index: usize) -> Result<Ciphertext> {
         if let Some(item) = self.items.borrow().get(&index) {
-            return Ok(Arc::clone(item));
+            return Ok(item.clone());
         }
         let item = self.upload.item(index)?;
         let bytes = self.context.params().forecast().ciphertext_bytes(item.level());
         if let Some(room) = self.room.get().checked_sub(bytes) {
             self.room.set(room);
-            self.items.borrow_mut().insert(index, Arc::clone(&item));
+            self.items.borrow_mut().insert(index, item.clone());
         }
         Ok(item)
     }

@@ -4,7 +4,7 @@ use std::{
     cell::Cell,
     fmt,
     path::{Path, PathBuf},
-    sync::{Arc, OnceLock},
+    sync::OnceLock,
 };
 
 use ckks::{Ciphertext, Context, EvaluationKeys, Evaluator, SlotArithmetic};
@@ -18,7 +18,7 @@ use super::{
 use crate::{
     Error, Progress, Result,
     encrypted::{
-        Alone, Circuit, Communicator, Session, Snapshot, Stopwatch, Upload,
+        Alone, Circuit, Communicator, Erased, Session, Snapshot, Upload, Value,
         scoring::{self, Scorer},
     },
     vocabulary::{ENCRYPT, WARM_START},
@@ -135,16 +135,18 @@ impl Server {
         binding.warn_if_insecure(progress);
 
         let eval = self.evaluator(progress)?;
-        let scorer = |weights| Scorer::new(&eval, &layout, &eval.lower(weights, scoring::DEPTH)?);
+        let erased = Erased::new(&eval);
+        let scorer = |weights| Scorer::new(&erased, &layout, &Value::new(eval.lower(weights, scoring::DEPTH)?));
         let scorers = trained.weights.iter().map(scorer).collect::<Result<Vec<_>>>()?;
         trained.checks.iter().try_for_each(|check| output.write(check))?;
         let (row_packs, block_packs) = (layout.row_packs(contents.rows), layout.block_packs());
         progress.begin("score", layout.blocks(contents.rows))?;
         for first in (0..row_packs).step_by(block_packs) {
-            let block = (first..row_packs.min(first + block_packs)).map(|_| input.read(context).map(Arc::new));
-            let block: Vec<Arc<Ciphertext>> = block.collect::<Result<_>>()?;
+            let block = (first..row_packs.min(first + block_packs)).map(|_| input.read::<Ciphertext>(context));
+            let block: Vec<Value> = block.map(|pack| pack.map(Value::new)).collect::<Result<_>>()?;
             for scorer in &scorers {
-                output.write(&scorer.scores(&|pack| Ok(Arc::clone(&block[pack])), 0..block.len(), 1.0)?)?;
+                let scores = scorer.scores(&|pack| Ok(block[pack].clone()), 0..block.len(), 1.0)?;
+                output.write(scores.inner::<Ciphertext>())?;
             }
             progress.advance()?;
         }
@@ -152,17 +154,15 @@ impl Server {
         output.finish()
     }
 
-    /// No one reads this stopwatch. But with it the type is that of a fit in one process, so the circuits are compiled
-    /// once for both.
-    pub(super) fn evaluator(&self, progress: &dyn Progress) -> Result<Stopwatch<Evaluator>> {
+    pub(super) fn evaluator(&self, progress: &dyn Progress) -> Result<Evaluator> {
         if let Some(keys) = self.keys.get() {
-            return Ok(Stopwatch::new(Evaluator::new(keys)));
+            return Ok(Evaluator::new(keys));
         }
         progress.begin("read keys", 0)?;
         let mut input = Input::open_for(&self.key_path, &[Kind::EvaluationKey], &self.binding)?;
         let keys = input.read(&self.context)?;
         input.finish()?;
-        Ok(Stopwatch::new(Evaluator::new(self.keys.get_or_init(|| keys))))
+        Ok(Evaluator::new(self.keys.get_or_init(|| keys)))
     }
 
     /// The owners' files, in an order that does not depend on how they were listed.

@@ -23,8 +23,7 @@ pub(super) fn train(
     let (&Session { task, progress, .. }, sealed) = (session, session.uploads[0]);
     let eval = Stopwatch::new(Tracer::new(&session.eval.inner, secret)?);
     let tracer = &eval.inner;
-    let upload =
-        OnDemand(sealed.contents(), |index| Ok(tracer.track(&*sealed.item(index)?, &packer(index).numbers())?));
+    let upload = OnDemand(sealed.contents(), |index| Ok(tracer.track(&sealed.item(index)?, &packer(index).numbers())?));
     let upload = Bounded(upload, sealed.bounds());
     let unit = task.training.optimizer.rules().iterations.noun();
     let states = RefCell::new(Vec::new());
@@ -102,6 +101,6 @@ fn outline(operations: &Trace, states: Vec<TraceStep>) -> Trace {
         row
     };
     let mut rows: Vec<TraceStep> = shown.map(named).chain(states).collect();
-    rows.sort_by_key(|row| row.index);
+    rows.sort_by_cached_key(|row| row.index);
     rows.into_iter().collect()
 }

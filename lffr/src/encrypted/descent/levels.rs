@@ -156,5 +156,6 @@ fn too_few_levels(depths: Depths, steps: usize, params: &Params) -> Error {
         cause += &format!(": a refresh leaves {refreshed} levels, and a step takes {}", depths.step);
     }
     let fewer = if fitting > 0 { format!(", or {}", ITERATIONS.set(fitting)) } else { String::new() };
-    Error::usage(cause).with_help(format!("use {}, which refreshes the weights{fewer}", PARAMS.set("paper")))
+    Error::usage(cause)
+        .with_help(format!("use a set that refreshes the weights, such as {}{fewer}", PARAMS.set("paper")))
 }

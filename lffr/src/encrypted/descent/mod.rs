@@ -16,7 +16,7 @@ mod tests;
 mod update;
 mod whole;
 
-use ckks::{Bootstrap, Params, Simulator, joint::MOST_BOOTSTRAPPING_HOLDERS};
+use ckks::{Params, Simulator, joint::MOST_BOOTSTRAPPING_HOLDERS};
 use gradient::Link;
 use levels::{Depths, Levels};
 use ndarray::ArrayView2;
@@ -26,7 +26,7 @@ use step_sizes::diagonal_bound;
 pub(crate) use update::Slope;
 
 use super::{
-    Contents, Decrypt, Design, Extra, LARGEST_VALUE, Layout, Session, Snapshot, Task, Trained, Verdict,
+    Contents, Decrypt, Design, Erased, Extra, LARGEST_VALUE, Layout, Session, Snapshot, Task, Trained, Value, Verdict,
     design::misfit,
     flooding::Amplification,
     trainer::{Needs, Packer, Refresh, Trainer},
@@ -128,11 +128,7 @@ impl Trainer for Descent {
         Box::new(self.pack(x, t, contents, extra))
     }
 
-    fn train<E: Bootstrap>(
-        &self,
-        session: &Session<E>,
-        resume: Option<Snapshot<E::Value>>,
-    ) -> Result<Trained<E::Value>> {
+    fn train(&self, session: &Session<Erased>, resume: Option<Snapshot<Value>>) -> Result<Trained<Value>> {
         session.begin_steps(resume.as_ref());
         let run = Stepper::new(self, session.eval, session.uploads, session.ranks)?;
         let snapshot = match resume {

@@ -7,7 +7,7 @@ use ckks::Simulator;
 use super::{Descent, Stepper, preconditioner::Bound};
 use crate::{
     Result,
-    encrypted::{Alone, Contents, OnDemand, Trainer},
+    encrypted::{Alone, Contents, Erased, OnDemand, Trainer, Value},
 };
 
 impl Descent {
@@ -18,6 +18,8 @@ impl Descent {
         let mut descent = self.clone();
         descent.task.training.ridge = task.training.ridge.min(f64::EPSILON);
 
+        let eval = Erased::new(simulator);
+        let zeros = |slots, level| simulator.zeros(slots, level).map(Value::new);
         let rows = task.largest_batch().min(blocks * self.block_rows());
         let contents = Contents { rows, summary: false, warm_start: task.warm_start.is_some() };
         let bound = self.items(contents).bound(0);
@@ -30,17 +32,17 @@ impl Descent {
                 Ordering::Equal => (columns, if is_whole { of_rows } else { self.levels.of_bound() }),
                 Ordering::Greater => (layout.pack_slots(), of_rows),
             };
-            Ok(simulator.zeros(slots, level)?)
+            Ok(zeros(slots, level)?)
         });
 
         let inverted = |slots, count| -> ckks::Result<Vec<_>> {
-            (0..count).filter(|_| is_whole).map(|_| simulator.zeros(slots, self.levels.of_whole_inverse())).collect()
+            (0..count).filter(|_| is_whole).map(|_| zeros(slots, self.levels.of_whole_inverse())).collect()
         };
         let inverse = inverted(columns, task.columns)?;
         let start = inverted(layout.period(), layout.groups())?;
         let run = match is_whole {
-            true => descent.run_with_inverse(simulator, &[&upload], &Alone, (&inverse, 0.0))?,
-            false => Stepper::new(&descent, simulator, &[&upload], &Alone)?,
+            true => descent.run_with_inverse(&eval, &[&upload], &Alone, (&inverse, 0.0))?,
+            false => Stepper::new(&descent, &eval, &[&upload], &Alone)?,
         };
         let start = if is_whole { start } else { run.start()? };
         run.finish(self.levels.distinct_steps().try_fold(start, |progress, step| run.step(&progress, step))?)?;

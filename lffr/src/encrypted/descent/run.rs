@@ -91,7 +91,7 @@ impl<'a, E: Bootstrap> Stepper<'a, E> {
         let Some((upload, _)) = self.owners.iter().find(|(upload, _)| upload.contents().warm_start) else {
             return Ok(Vec::new());
         };
-        (0..self.descent.layout.groups()).map(|group| Ok((*upload.item(group)?).clone())).collect()
+        (0..self.descent.layout.groups()).map(|group| upload.item(group)).collect()
     }
 
     /// An error unless a run of this descent could have left `snapshot`.
@@ -190,7 +190,7 @@ impl<'a, E: Bootstrap> Stepper<'a, E> {
                 let block = Block {
                     columns: row_packs.start.saturating_sub(first)..(row_packs.end - first).min(block_packs),
                     pack: &|column| upload.item(items.pack(batch.index, block, column)),
-                    targets: &*upload.item(items.targets(batch.index, block, group))?,
+                    targets: &upload.item(items.targets(batch.index, block, group))?,
                 };
                 sum.add(&block, point)?;
             }

@@ -3,8 +3,6 @@
 //! A gradient grows with the rows and 1/B̄ shrinks with them, while every ciphertext has the same absolute noise. So
 //! the gradient is carried as gain · g/2 and the step size as 2/(gain · B̄), with a gain that keeps both well above it.
 
-use std::sync::Arc;
-
 use ckks::{Params, SlotArithmetic, Term, circuits::Inverse};
 use ndarray::ArrayView2;
 
@@ -33,7 +31,7 @@ const INVERSE_ERROR: f64 = 1e-3;
 /// The step size of each column, as `value` · `unit`.
 #[derive(Clone)]
 pub(crate) struct StepSizes<V> {
-    pub value: Arc<V>,
+    pub value: V,
     /// One number for each column of the layout, and zero for its padding.
     pub unit: Vec<f64>,
 }
@@ -87,7 +85,7 @@ impl Descent {
     }
 
     /// Step sizes as one owner sent them.
-    pub(super) fn given_step_sizes<V>(&self, value: Arc<V>) -> StepSizes<V> {
+    pub(super) fn given_step_sizes<V>(&self, value: V) -> StepSizes<V> {
         StepSizes { value, unit: self.for_each_column(|_| 1.0) }
     }
 
@@ -96,7 +94,7 @@ impl Descent {
         &self,
         eval: &E,
         inverse: &Inverse,
-        owners: impl Iterator<Item = Result<(usize, Arc<E::Value>)>>,
+        owners: impl Iterator<Item = Result<(usize, E::Value)>>,
         rows: usize,
     ) -> Result<StepSizes<E::Value>> {
         let of_a_full_row = self.curvature() * self.task.columns as f64;
@@ -115,7 +113,7 @@ impl Descent {
         let rest = self.layout.pack_columns(rest);
         let share = eval.add_vector(&eval.finish(sum.expect("training has an owner"))?, &rest)?;
         let unit = self.for_each_column(|column| 2.0 / (self.gain(rows) * largest(column)));
-        Ok(StepSizes { value: inverse.evaluate(eval, &share)?.into(), unit })
+        Ok(StepSizes { value: inverse.evaluate(eval, &share)?, unit })
     }
 
     /// A ridge penalty shrinks the step sizes, and at some point they are lost in the noise. A batch of `rows` bears

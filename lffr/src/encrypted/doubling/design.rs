@@ -39,7 +39,8 @@ pub(super) fn fastest(task: &Task, params: &Params) -> Result<Design> {
 }
 
 fn cheapest(task: &Task, params: &Params, design: Design) -> Result<Design> {
-    let sizes = Sizes { task, slots: params.slots(), rows: usual_rows(task) };
+    let sizes =
+        Sizes { task, slots: params.slots(), rows: usual_rows(task), rounds: task.training.doubling_rates().len() };
     let hoistings = hoistings(params)?;
     let products = rounds::products((sizes.system_rows(), task.columns), params);
     let cheapest_with = |grams: &dyn Fn(&MatrixProduct) -> Vec<GramGuess>| {
@@ -87,6 +88,7 @@ struct Sizes<'a> {
     task: &'a Task,
     slots: usize,
     rows: usize,
+    rounds: usize,
 }
 
 impl Sizes<'_> {
@@ -131,7 +133,7 @@ impl Sizes<'_> {
                 return f64::NEG_INFINITY;
             }
             let in_rounds =
-                rounds::rotations_by(step, self.task, product) * if is_spread { NOISY_ROTATION } else { 1.0 };
+                rounds::rotations_by(step, self.rounds, product) * if is_spread { NOISY_ROTATION } else { 1.0 };
             key - (in_rounds + self.rotations_by(step, tiling, gram)) * (pieces - 1) as f64
         };
         let (saved, steps) = keyless_steps(slots.max(of_rounds), saving);

@@ -16,7 +16,12 @@ use ndarray::{ArrayView2, Axis};
 use super::Doubling;
 use crate::{
     Result,
-    encrypted::{Decrypt, Upload, Verdict, flooding::bearable_noise, least_step, noise, rounds::Step},
+    encrypted::{
+        Decrypt, Upload, Verdict,
+        flooding::bearable_noise,
+        least_step, noise,
+        rounds::{LEFT_SHARE, Step},
+    },
     method::{TOLERANCE, growth},
 };
 
@@ -38,8 +43,11 @@ impl Doubling {
         weights: &[E::Value],
         uploads: &[&dyn Upload<E::Value>],
     ) -> Result<Vec<E::Value>> {
-        let one_more =
-            self.system.step(eval, last, Step { shift: 1.0, factor: -1.0, gains: (1.0, 1.0), is_flooded: false })?;
+        let one_more = self.system.step(
+            eval,
+            last,
+            Step { shift: 1.0, factor: -1.0, gains: (1.0, 1.0), left_share: LEFT_SHARE },
+        )?;
         let mut evidence = self.rows_of_b(eval, &one_more)?;
 
         let rows: f64 = uploads.iter().map(|upload| upload.contents().rows as f64).sum();

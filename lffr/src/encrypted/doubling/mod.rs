@@ -18,13 +18,13 @@ mod upload;
 mod weights;
 mod wide;
 
-use ckks::{Bootstrap, Params, Simulator};
+use ckks::{Params, Simulator};
 use levels::Levels;
 use ndarray::{Array2, ArrayView2};
 use system::{DIAGONALS_GAIN, System, TUNED_GAIN, UNTUNED_GAIN};
 
 use super::{
-    Contents, Decrypt, Design, Extra, Layout, Session, Snapshot, Task, Trained, Verdict,
+    Contents, Decrypt, Design, Erased, Extra, Layout, Session, Snapshot, Task, Trained, Value, Verdict,
     design::misfit,
     flooding::Amplification,
     trainer::{Needs, Packer, Trainer},
@@ -120,11 +120,7 @@ impl Trainer for Doubling {
         Box::new(self.pack(x, t, contents, extra.and_then(Extra::penalties)))
     }
 
-    fn train<E: Bootstrap>(
-        &self,
-        session: &Session<E>,
-        resume: Option<Snapshot<E::Value>>,
-    ) -> Result<Trained<E::Value>> {
+    fn train(&self, session: &Session<Erased>, resume: Option<Snapshot<Value>>) -> Result<Trained<Value>> {
         self.run(session, resume)
     }
 

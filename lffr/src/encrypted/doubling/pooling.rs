@@ -24,10 +24,10 @@ impl Doubling {
         let upload = uploads[0];
         let items = self.items(uploads[0].contents());
         for item in items.summary() {
-            gram.push((*upload.item(item)?).clone());
+            gram.push(upload.item(item)?);
         }
         for (item, tile) in items.penalties() {
-            gram[tile] = eval.add(&gram[tile], &*upload.item(item)?)?;
+            gram[tile] = eval.add(&gram[tile], &upload.item(item)?)?;
         }
         Ok(gram)
     }
@@ -71,11 +71,11 @@ impl Doubling {
         };
         rows.map_or(Ok(()), |rows| include(rows, gain / POOLED_GAIN.powi(2)))?;
         for upload in uploads.iter().filter(|upload| upload.contents().summary) {
-            include(&*upload.item(tile)?, self.cells(&[*upload]))?;
+            include(&upload.item(tile)?, self.cells(&[*upload]))?;
         }
         // Every owner sends the whole penalty, so one owner's will do.
         for (item, _) in self.items(uploads[0].contents()).penalties().filter(|&(_, of)| of == tile) {
-            include(&*uploads[0].item(item)?, self.penalty_bound(uploads))?;
+            include(&uploads[0].item(item)?, self.penalty_bound(uploads))?;
         }
         let scaled = eval.finish(sum.expect("an upload has rows or a summary"))?;
         let penalty = self.system.pack(tile, |i, j| if i == j && i > 0 { gain * known_ridge * step } else { 0.0 });

@@ -5,7 +5,7 @@ use ckks::Simulator;
 use super::{Doubling, upload::SQUARES_LEVEL};
 use crate::{
     Result,
-    encrypted::{Alone, Contents, OnDemand, Session},
+    encrypted::{Alone, Contents, Erased, OnDemand, Session, Value},
 };
 
 impl Doubling {
@@ -20,11 +20,11 @@ impl Doubling {
                 item if item < items.squares().start => (self.system.tile_slots(), self.levels.of_gram),
                 _ => (self.layout.period(), SQUARES_LEVEL),
             };
-            Ok(simulator.zeros(slots, level)?)
+            Ok(Value::new(simulator.zeros(slots, level)?))
         });
         let session = Session {
             task: &self.task,
-            eval: simulator,
+            eval: &Erased::new(simulator),
             uploads: &[&upload],
             ranks: &Alone,
             progress: &(),

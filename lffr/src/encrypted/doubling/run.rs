@@ -7,7 +7,12 @@ use ckks::Bootstrap;
 use super::Doubling;
 use crate::{
     Error, Result,
-    encrypted::{Session, Snapshot, Trained, rounds::Step, session::foreign_snapshot, sums::add_each},
+    encrypted::{
+        Session, Snapshot, Trained,
+        rounds::{FLOODED_LEFT_SHARE, LEFT_SHARE, Step},
+        session::foreign_snapshot,
+        sums::add_each,
+    },
     vocabulary::PLAN,
 };
 
@@ -58,7 +63,8 @@ impl Doubling {
             *tile = eval.lower(&eval.bootstrap(tile, gain)?, level)?;
         }
         let gains = (gain, if round + 1 < self.rates.len() { gain } else { self.last_gain() });
-        self.system.step(eval, &system, Step { is_flooded: self.task.joint.is_some(), ..Step::round(rate, gains) })
+        let left_share = if self.task.joint.is_some() { FLOODED_LEFT_SHARE } else { LEFT_SHARE };
+        self.system.step(eval, &system, Step { left_share, ..Step::round(rate, gains) })
     }
 
     fn check_inputs<E: Bootstrap>(&self, session: &Session<E>, snapshot: &Snapshot<E::Value>) -> Result<()> {

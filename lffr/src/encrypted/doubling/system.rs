@@ -1,7 +1,5 @@
 //! The system in ciphertexts: where its entries lie, how it is formed from rows, and one round.
 
-use std::sync::Arc;
-
 use ckks::{Params, SlotArithmetic, circuits::MatrixProduct};
 
 use super::{gram::Gram, wide::Wide};
@@ -39,7 +37,7 @@ impl System {
                 let product = rounds::product((rows, columns), tiles, params)?;
                 let gram = Gram::new(product.output(), gram, keyless_steps.is_none(), params.slots())?;
                 let keyless_steps = keyless_steps.unwrap_or(0);
-                if keyless_steps >= params.slots() || !keyless::are_allowed(keyless_steps, product.output().slots()) {
+                if !keyless::are_allowed(keyless_steps, product.output().slots(), params.slots()) {
                     return Err(misfit());
                 }
                 Self::Tiles { product, gram, keyless_steps }
@@ -116,7 +114,7 @@ impl System {
     pub fn gram<E: SlotArithmetic>(
         &self,
         eval: &E,
-        blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
+        blocks: impl Iterator<Item = impl Fn(usize) -> Result<E::Value>>,
     ) -> Result<Vec<E::Value>> {
         match self {
             Self::Tiles { gram, keyless_steps, .. } => gram.of(&Keyless::new(eval, *keyless_steps), blocks),

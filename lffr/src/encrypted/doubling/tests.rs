@@ -1,6 +1,6 @@
 //! The circuit on plain slots, against the solver on plain numbers.
 
-use std::sync::{Arc, Barrier, LazyLock, Mutex};
+use std::sync::{Barrier, LazyLock, Mutex};
 
 use ckks::{Params, ParamsSpec, Simulated, Simulator, SlotArithmetic};
 use ndarray::{Array2, s};
@@ -14,6 +14,7 @@ use crate::{
     encrypted::{
         Alone, Communicator, Contents, Design, Extra, Session, Slots, Snapshot, Task, Trainer, Upload, Verdict,
         design::{GramDesign, SystemDesign},
+        erased::run_erased,
         format1, planner,
         test_ranks::ThreadRank,
     },
@@ -50,9 +51,9 @@ impl Upload<Simulated> for Sent<'_> {
         self.bounds
     }
 
-    fn item(&self, index: usize) -> Result<Arc<Simulated>> {
+    fn item(&self, index: usize) -> Result<Simulated> {
         let slots = &self.items[index];
-        Ok(Arc::new(self.simulator.input(&slots.numbers(), slots.values.len(), slots.level)?))
+        Ok(self.simulator.input(&slots.numbers(), slots.values.len(), slots.level)?)
     }
 }
 
@@ -141,7 +142,7 @@ impl Case {
         };
         let save = saved.map(|_| &save as _);
         let session = Session { task: &task, eval: simulator, uploads: &uploads, ranks, progress: &(), save };
-        let trained = doubling.train(&session, from)?;
+        let trained = run_erased(&session, from, |session, from| doubling.train(session, from))?;
 
         let decrypt =
             |value: &Simulated, slots| Ok(simulator.decrypt(value)?.into_iter().cycle().take(slots).collect());

@@ -17,7 +17,7 @@
 //! entry (p + b, p − g) of M·Mᵀ at place p. That is diagonal b + g and, as the result is symmetric, its mirror image.
 //! The baby steps b run up to 2K, two to a complex slot, and the giant steps g are the multiples of 2K.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::collections::VecDeque;
 
 use ckks::{SlotArithmetic, Term};
 
@@ -89,12 +89,12 @@ impl Wide {
     pub fn gram<E: SlotArithmetic>(
         &self,
         eval: &E,
-        blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
+        blocks: impl Iterator<Item = impl Fn(usize) -> Result<E::Value>>,
     ) -> Result<Vec<E::Value>> {
         let (mut blocks, mut open) = (blocks.peekable(), Vec::new());
         loop {
             let item = blocks.next().expect("there is a block");
-            let block = (0..self.tiles()).map(|tile| Ok((*item(tile)?).clone())).collect::<Result<Vec<_>>>()?;
+            let block = (0..self.tiles()).map(item).collect::<Result<Vec<_>>>()?;
             if blocks.peek().is_none() {
                 return self.assemble(
                     eval,

@@ -142,12 +142,12 @@ impl Inversion {
         };
         for &upload in uploads {
             for tile in 0..self.filled_tiles() {
-                include(tile, &*upload.item(first_item(upload) + tile)?, self.bound_of_rows(upload))?;
+                include(tile, &upload.item(first_item(upload) + tile)?, self.bound_of_rows(upload))?;
             }
         }
         // Every owner sends the whole penalty, so one owner's will do.
         for (item, tile) in (first_item(uploads[0]) + self.filled_tiles()..).zip(self.penalized_tiles()) {
-            include(tile, &*uploads[0].item(item)?, uploads[0].bounds().of_penalties())?;
+            include(tile, &uploads[0].item(item)?, uploads[0].bounds().of_penalties())?;
         }
         let mut system = system.into_iter().flatten().map(|sum| eval.finish(sum)).collect::<ckks::Result<Vec<_>>>()?;
         system.resize(self.tiles(), eval.mul_integer(&system[0], 0)?);

@@ -14,8 +14,8 @@ use ndarray::{Array1, ArrayView2};
 use readout::Readout;
 
 use super::{
-    Alone, Contents, Decrypt, Descent, Design, Extra, Layout, OnDemand, Session, Slots, Snapshot, Task, Trained,
-    Verdict,
+    Alone, Contents, Decrypt, Descent, Design, Erased, Extra, Layout, OnDemand, Session, Slots, Snapshot, Task,
+    Trained, Value, Verdict,
     design::{SystemDesign, TileDesign, misfit},
     flooding::Amplification,
     guesses::hoistings,
@@ -74,10 +74,11 @@ impl Trainer for FixedHessian {
 
     fn rehearse_opening(&self, simulator: &Simulator) -> Result<()> {
         let (slots, (level, _)) = (self.inversion.product.output().slots(), self.descent.inversion_levels());
-        let upload =
-            OnDemand(Contents { rows: 1, summary: false, warm_start: false }, |_| Ok(simulator.zeros(slots, level)?));
-        let task = &self.inversion.task;
-        let session = Session { task, eval: simulator, uploads: &[&upload], ranks: &Alone, progress: &(), save: None };
+        let upload = OnDemand(Contents { rows: 1, summary: false, warm_start: false }, |_| {
+            Ok(Value::new(simulator.zeros(slots, level)?))
+        });
+        let (task, eval) = (&self.inversion.task, &Erased::new(simulator));
+        let session = Session { task, eval, uploads: &[&upload], ranks: &Alone, progress: &(), save: None };
         self.invert(&session, Snapshot::start(Vec::new())).map(drop)
     }
 
@@ -138,11 +139,7 @@ impl Trainer for FixedHessian {
     }
 
     /// A snapshot with no steps holds the system. Any other holds the descent's values, and H⁻¹ as its constants.
-    fn train<E: Bootstrap>(
-        &self,
-        session: &Session<E>,
-        resume: Option<Snapshot<E::Value>>,
-    ) -> Result<Trained<E::Value>> {
+    fn train(&self, session: &Session<Erased>, resume: Option<Snapshot<Value>>) -> Result<Trained<Value>> {
         let Session { eval, uploads, ranks, task, .. } = *session;
         let mut snapshot = resume.unwrap_or(Snapshot::start(Vec::new()));
         if snapshot.steps == 0 {

@@ -16,7 +16,7 @@ use crate::{
     Optimizer, Result, clear,
     encrypted::{
         Alone, Bounded, Communicator, Contents, Design, Extra, OnDemand, Session, Snapshot, Task, Trainer, Upload,
-        Verdict, test_ranks::ThreadRank,
+        Verdict, erased::run_erased, test_ranks::ThreadRank,
     },
     method::Bounds,
     settings::Settings,
@@ -93,7 +93,7 @@ impl Case {
             Ok(())
         };
         let session = Session { task, eval: simulator, uploads: &uploads, ranks, progress: &(), save: Some(&save) };
-        let trained = circuit.train(&session, resume)?;
+        let trained = run_erased(&session, resume, |session, resume| circuit.train(session, resume))?;
         let decrypt = |x: &Simulated, slots| Ok(simulator.decrypt(x)?.into_iter().cycle().take(slots).collect());
         let weights = circuit.read_weights(&trained.weights, &decrypt)?;
         let verdict = circuit.judge(&trained.checks, weights.view(), &decrypt)?;

@@ -201,7 +201,7 @@ impl Floods {
 ///
 /// Where primes of a size are scarce, the later ones fall short of it, and so do the scales near the top: by 1.4 bits
 /// after 24 levels of 54 bits at N = 2¹⁶. That is counted to the nearest quarter bit, so that no width hangs on how a
-/// platform rounds a logarithm.
+/// platform rounds a logarithm. So it may be an eighth of a bit short.
 pub(crate) fn greatest_noise(params: &Params) -> f64 {
     let coarsest = (0..=params.levels()).map(|level| params.scale(level)).fold(f64::INFINITY, f64::min);
     let quarter_bits = (4.0 * (params.scale(0) / coarsest).log2()).round();

@@ -1,9 +1,7 @@
 //! The bounds on the errors, against runs with noise and without on the tables that amplify it most.
 
-use std::sync::Arc;
-
 use ckks::{
-    Bootstrap, Ciphertext, Complex64, Context, Encoding, Evaluator, Flooding, Params, ParamsSpec, Plaintext, Simulator,
+    Ciphertext, Complex64, Context, Encoding, Evaluator, Flooding, Params, ParamsSpec, Plaintext, Simulator,
     joint::{self, Committee, Holder},
 };
 use ndarray::{Array2, Axis, s};
@@ -16,6 +14,7 @@ use crate::{
     encrypted::{
         Alone, Bounded, Circuit, Contents, Extra, OnDemand, Session, Slots, Task, Upload,
         design::SystemDesign,
+        erased::Erasable,
         planner,
         scoring::{self, Scorer},
     },
@@ -90,7 +89,7 @@ impl Case {
     }
 
     /// All that two owners' training gives, and the scores of the first block of their rows.
-    fn results<E: Bootstrap>(&self, eval: &E, encrypt: &dyn Fn(Slots) -> E::Value) -> Vec<(Content, E::Value)> {
+    fn results<E: Erasable>(&self, eval: &E, encrypt: &dyn Fn(Slots) -> E::Value) -> Vec<(Content, E::Value)> {
         let (Self { task, x, t, .. }, circuit) = (self, self.circuit());
         let penalties = task.training.standardizes().then(|| self.penalties.view());
         let mut uploads: Vec<Box<dyn Upload<E::Value>>> = Vec::new();
@@ -109,11 +108,7 @@ impl Case {
         let layout = circuit.scoring_layout(&self.params);
         let rows = layout.rows_of_block(0, x.nrows()).len();
         let pack = |pack: usize| -> Result<_> {
-            Ok(Arc::new(encrypt(layout.row_pack(
-                x.slice(s![layout.rows_of_pack(pack, rows), ..]),
-                pack,
-                scoring::DEPTH,
-            ))))
+            Ok(encrypt(layout.row_pack(x.slice(s![layout.rows_of_pack(pack, rows), ..]), pack, scoring::DEPTH)))
         };
         let scorer = Scorer::new(eval, &layout, &eval.lower(&trained.weights[0], scoring::DEPTH).unwrap()).unwrap();
         let scores = scorer.scores(&pack, 0..layout.row_packs(rows), 1.0).unwrap();

@@ -60,8 +60,8 @@ pub(in crate::encrypted) fn cost(task: &Task, product: &MatrixProduct, design: T
     task.training.doubling_rates().len() as f64 * MEAN_ROUND * round + key(task) * all_keys
 }
 
-/// What the rotations by `step`, a power of two, cost in all rounds of `task`, if they are not hoisted.
-pub(in crate::encrypted) fn rotations_by(step: usize, task: &Task, product: &MatrixProduct) -> f64 {
+/// What the rotations by `step`, a power of two, cost in so many `rounds`, if they are not hoisted.
+pub(in crate::encrypted) fn rotations_by(step: usize, rounds: usize, product: &MatrixProduct) -> f64 {
     let (tiling, (down, across)) = (product.output(), product.output().grid());
     let in_a_round = match step {
         _ if step < tiling.stride() => product.passes() * down,
@@ -69,5 +69,5 @@ pub(in crate::encrypted) fn rotations_by(step: usize, task: &Task, product: &Mat
         _ if step < tiling.slots() * product.lanes() => tiling.tiles(),
         _ => 0,
     };
-    (task.training.doubling_rates().len() * in_a_round) as f64 * MEAN_ROUND
+    (rounds * in_a_round) as f64 * MEAN_ROUND
 }

@@ -17,10 +17,10 @@ use crate::Result;
 
 /// The share of the gain's bits that the system itself gets as the left factor of a round. Its noise counts for more,
 /// since the other factor multiplies it by up to 3.8.
-const LEFT_SHARE: f64 = 7.0 / 11.0;
+pub(super) const LEFT_SHARE: f64 = 7.0 / 11.0;
 /// The same where flooding must hide the error for any rows. Along collinear columns, the rounds amplify the noise of
 /// the left factor in full, and that of the right only in proportion to b, which is small at first.
-const FLOODED_LEFT_SHARE: f64 = 3.0 / 4.0;
+pub(super) const FLOODED_LEFT_SHARE: f64 = 3.0 / 4.0;
 
 /// A step from the system S, with A on top, to S · (`shift` · I + `factor` · A).
 #[derive(Clone, Copy)]
@@ -29,14 +29,14 @@ pub(super) struct Step {
     pub factor: f64,
     /// How much larger than it is the system is carried before, and after.
     pub gains: (f64, f64),
-    /// Whether the holders of a joint key will flood the result.
-    pub is_flooded: bool,
+    /// The share of the bits of the gain after it that the left factor carries.
+    pub left_share: f64,
 }
 
 impl Step {
     /// A round at this `rate`.
     pub fn round(rate: f64, gains: (f64, f64)) -> Self {
-        Self { shift: 2.0 * rate, factor: -rate * rate, gains, is_flooded: false }
+        Self { shift: 2.0 * rate, factor: -rate * rate, gains, left_share: LEFT_SHARE }
     }
 
     /// Takes the step in two levels, on a system in the tiles of `product`.
@@ -46,9 +46,8 @@ impl Step {
         product: &MatrixProduct,
         system: &[E::Value],
     ) -> Result<Vec<E::Value>> {
-        let Self { shift, factor, gains: (before, after), is_flooded } = self;
-        let share = if is_flooded { FLOODED_LEFT_SHARE } else { LEFT_SHARE };
-        let (left, right) = (after.powf(share), after.powf(1.0 - share));
+        let Self { shift, factor, gains: (before, after), left_share } = self;
+        let (left, right) = (after.powf(left_share), after.powf(1.0 - left_share));
         let (product, tiling) = (product.scale_left(left / before), product.output());
         if product.left() == tiling {
             let product = product.scale_and_shift_right(factor * right / before, shift * right);

@@ -7,8 +7,6 @@
 mod plain;
 mod skewed;
 
-use std::sync::Arc;
-
 use ckks::{SlotArithmetic, circuits::Tiling};
 use plain::Plain;
 use skewed::Skewed;
@@ -101,7 +99,7 @@ impl Gram {
     pub fn of<E: SlotArithmetic>(
         &self,
         eval: &E,
-        blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
+        blocks: impl Iterator<Item = impl Fn(usize) -> Result<E::Value>>,
     ) -> Result<Vec<E::Value>> {
         // Each repeat of a tile has the share of some of the rows.
         let shares = match self.way {

@@ -6,8 +6,6 @@
 //!
 //! If the padding of a row of m columns holds its first columns again, diagonal t also holds, at its end, diagonal m − t.
 
-use std::sync::Arc;
-
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
 use crate::{
@@ -55,7 +53,7 @@ impl Plain {
     pub fn shares<E: SlotArithmetic>(
         &self,
         eval: &E,
-        blocks: impl Iterator<Item = Result<Arc<E::Value>>>,
+        blocks: impl Iterator<Item = Result<E::Value>>,
     ) -> Result<Vec<E::Value>> {
         let mut sums: Vec<Option<E::Sum>> = (0..self.diagonals).map(|_| None).collect();
         for block in blocks {
@@ -68,23 +66,32 @@ impl Plain {
                 *sum = Some(eval.accumulate(sum.take(), &[Term::Product(&giants[giant], &babies[baby])])?);
             }
         }
-        let (mut open, mut diagonals) = (sums.into_iter().flatten(), Vec::new());
-        while let Some(sum) = open.next() {
-            let a = eval.finish(sum)?;
-            if !self.pairs_diagonals() {
-                diagonals.push(self.sum_of_rows(eval, a)?);
-            } else if let Some(sum) = open.next() {
-                // Only the real parts count, and (a + ib) + conj(a − ib) = 2·Re a + 2i·Re b has both in one ciphertext.
-                let ib = eval.mul_i(&eval.finish(sum)?)?;
-                let pair = eval.add(&eval.add(&a, &ib)?, &eval.conjugate(&eval.sub(&a, &ib)?)?)?;
-                let pair = self.sum_of_rows(eval, pair)?;
-                let turned = eval.neg(&eval.mul_i(&pair)?)?;
-                diagonals.extend([pair, turned]);
+        let (mut closed, mut diagonals) = (sums.into_iter().flatten().map(|sum| eval.finish(sum)), Vec::new());
+        while let Some(a) = closed.next().transpose()? {
+            if self.pairs_diagonals() {
+                diagonals.extend(self.paired_sums_of_rows(eval, a, closed.next().transpose()?)?);
             } else {
-                diagonals.push(self.sum_of_rows(eval, eval.add(&a, &a)?)?);
+                diagonals.push(self.sum_of_rows(eval, a)?);
             }
         }
         (0..self.tiling.tiles()).map(|tile| self.assemble(eval, &diagonals, tile)).collect()
+    }
+
+    /// Twice [`Self::sum_of_rows`] of the diagonal `a`, and of `b` if there is one, for the rotations of one.
+    ///
+    /// Only the real parts count, and (a + ib) + conj(a − ib) = 2·Re a + 2i·Re b has both in one ciphertext.
+    fn paired_sums_of_rows<E: SlotArithmetic>(
+        &self,
+        eval: &E,
+        a: E::Value,
+        b: Option<E::Value>,
+    ) -> Result<Vec<E::Value>> {
+        let Some(b) = b else { return Ok(vec![self.sum_of_rows(eval, eval.add(&a, &a)?)?]) };
+        let ib = eval.mul_i(&b)?;
+        let pair = eval.add(&eval.add(&a, &ib)?, &eval.conjugate(&eval.sub(&a, &ib)?)?)?;
+        let pair = self.sum_of_rows(eval, pair)?;
+        let turned = eval.neg(&eval.mul_i(&pair)?)?;
+        Ok(vec![pair, turned])
     }
 
     fn pairs_diagonals(&self) -> bool {

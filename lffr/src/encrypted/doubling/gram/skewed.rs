@@ -14,8 +14,6 @@
 //! column and the right item by a row brings the next row of Z. After `height` such shifts, the repeats of a tile have
 //! seen every row between them.
 
-use std::sync::Arc;
-
 use ckks::{SlotArithmetic, Term, circuits::Tiling};
 
 use crate::Result;
@@ -59,7 +57,7 @@ impl Skewed {
     pub fn shares<E: SlotArithmetic>(
         &self,
         eval: &E,
-        blocks: impl Iterator<Item = impl Fn(usize) -> Result<Arc<E::Value>>>,
+        blocks: impl Iterator<Item = impl Fn(usize) -> Result<E::Value>>,
     ) -> Result<Vec<E::Value>> {
         let (height, (down, across)) = (self.tiling.height(), self.tiling.grid());
         let mut sums: Vec<Option<E::Sum>> = (0..down * across).map(|_| None).collect();
@@ -88,21 +86,21 @@ impl Skewed {
 
 /// A value, then the same rotated by one step, by two, and so on. Rotations come in pairs, which share their first half.
 struct Shifts<V> {
-    current: Arc<V>,
-    ahead: Vec<Arc<V>>,
+    current: V,
+    ahead: Vec<V>,
     step: isize,
     to_come: usize,
 }
 
-impl<V> Shifts<V> {
-    fn new(value: Arc<V>, step: usize, count: usize) -> Self {
-        Self { ahead: vec![Arc::clone(&value)], current: value, step: step as isize, to_come: count - 1 }
+impl<V: Clone> Shifts<V> {
+    fn new(value: V, step: usize, count: usize) -> Self {
+        Self { ahead: vec![value.clone()], current: value, step: step as isize, to_come: count - 1 }
     }
 
     fn next<E: SlotArithmetic<Value = V>>(&mut self, eval: &E) -> Result<&V> {
         if self.ahead.is_empty() {
             let steps = &[self.step, 2 * self.step][..self.to_come.min(2)];
-            self.ahead = eval.rotations(&self.current, steps)?.into_iter().map(Arc::new).collect();
+            self.ahead = eval.rotations(&self.current, steps)?;
             self.to_come -= steps.len();
         }
         self.current = self.ahead.remove(0);
