@@ -1,10 +1,9 @@
 //! `lffr evaluate`.
 
-use std::path::PathBuf;
-
+use lffr_flags::EvaluateArgs;
 use serde::Serialize;
 
-use super::{Console, args::ReadArgs, format::aligned};
+use super::{Console, format::aligned, read_args::read_with};
 use crate::{
     Model, Result,
     pages::tables::by_target,
@@ -13,21 +12,6 @@ use crate::{
     text::{counted, figure},
 };
 
-/// Print a model's error on a table: MSE, R² and RRMSE for each target
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  lffr evaluate model.json test.csv --json")]
-pub(super) struct Args {
-    /// A model from `fit` or `decrypt`
-    model: PathBuf,
-    /// A table with the model's features and targets, or - for standard input
-    data: PathBuf,
-    /// Print one JSON value
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    read: ReadArgs,
-}
-
 #[derive(Serialize)]
 struct Evaluation {
     targets: Vec<String>,
@@ -35,17 +19,15 @@ struct Evaluation {
     errors: Errors,
 }
 
-impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
-        let model = Model::load(&self.model)?;
-        let table = self.read.read_with(model.schema().reader(), &self.data, console)?;
-        let rows = Rows::of(&table, model.schema(), model.scaling(), Outside::Allow, console)?;
-        let (targets, errors) = (model.targets(), rows.errors(&model));
-        if self.json {
-            return console.json(&Evaluation { targets, errors });
-        }
-        let columns = [("MSE", &errors.mse), ("R²", &errors.r2), ("RRMSE", &errors.rrmse)];
-        let table = aligned(&by_target(&targets, columns), 1);
-        console.print(format!("{table}\n\naRRMSE {} on {}", figure(errors.arrmse), counted(errors.rows, "row")))
+pub(super) fn run(args: EvaluateArgs, console: &Console) -> Result<()> {
+    let model = Model::load(&args.model)?;
+    let table = read_with(&args.read, model.schema().reader(), &args.data, console)?;
+    let rows = Rows::of(&table, model.schema(), model.scaling(), Outside::Allow, console)?;
+    let (targets, errors) = (model.targets(), rows.errors(&model));
+    if args.json {
+        return console.json(&Evaluation { targets, errors });
     }
+    let columns = [("MSE", &errors.mse), ("R²", &errors.r2), ("RRMSE", &errors.rrmse)];
+    let table = aligned(&by_target(&targets, columns), 1);
+    console.print(format!("{table}\n\naRRMSE {} on {}", figure(errors.arrmse), counted(errors.rows, "row")))
 }

@@ -1,13 +1,13 @@
 //! `lffr fit`.
 
-use std::path::PathBuf;
-
+use lffr_flags::FitArgs;
 use serde::{Serialize, Serializer};
 
 use super::{
     Console,
-    args::{ColumnArgs, ParamsArgs, ReadArgs, TrainingArgs},
+    args::{file_of, regression},
     format::aligned,
+    read_args::read_with,
     trace::TraceKeeper,
 };
 use crate::{
@@ -19,118 +19,69 @@ use crate::{
     text::{counted, figure, printable},
 };
 
-const EXAMPLES: &str = "\
-Examples:
-  lffr fit data.csv --targets price,rent --model model.json
-  lffr fit data.xlsx --clear --holdout 0.2 --report fit.html
-  lffr fit data.arff --targets last:2 --params paper --optimizer nag --iterations 30";
+pub(super) fn run(args: FitArgs, console: &Console) -> Result<()> {
+    let regression = regression(&args.training, &args.columns, &args.params)?.clip(args.clip);
+    let seed = regression.training(!args.clear)?.seed;
+    if args.clear && regression.params.is_some() {
+        console.notice("`--params` has no effect with `--clear`");
+    }
+    let inputs = [Some(args.data.as_path()), args.test.as_deref(), file_of(&args.params)].into_iter().flatten();
+    check_outputs(args.model.iter().chain(&args.report), inputs)?;
+    // Only the new model may take the place of the one that it goes on from.
+    check_outputs(&args.report, &args.training.warm_start)?;
 
-/// Train a model on an encrypted table, playing every party in one process
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(super) struct Args {
-    /// The table: CSV, TSV, aligned text, ARFF, xlsx, xls, ods or Parquet, perhaps gzipped; or - for standard input
-    data: PathBuf,
-    /// Run the same algorithm on plain numbers
-    #[arg(long)]
-    clear: bool,
-    /// Write the model to this JSON file
-    #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
-    /// Write errors, plots, weights and times to this self-contained page
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
-    /// Also give the error on the rows of this table
-    #[arg(long, value_name = "FILE")]
-    test: Option<PathBuf>,
-    /// Keep this share of the rows out of training, and give the error on them
-    #[arg(long, value_name = "FRACTION", conflicts_with = "test", allow_negative_numbers = true)]
-    holdout: Option<f64>,
-    /// Decrypt along the way, and show the level, the scale and the correct bits after each step
-    #[arg(long, conflicts_with = "clear")]
-    trace: bool,
-    /// Print one JSON value
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    columns: ColumnArgs,
-    #[command(flatten)]
-    training: TrainingArgs,
-    /// Clamp numbers to the ranges of the warm start
-    #[arg(long, requires = "warm_start")]
-    clip: bool,
-    #[command(flatten)]
-    params: ParamsArgs,
-    #[command(flatten)]
-    read: ReadArgs,
+    console.quiet_phase("read");
+    let table = read_with(&args.read, regression.reader(), &args.data, console)?;
+    let (table, test) = match args.holdout {
+        Some(fraction) => hold_out(&table, fraction, seed).map(|(seen, unseen)| (seen, Some(unseen)))?,
+        None => {
+            let test = args.test.as_ref().map(|path| read_with(&args.read, table.reader(), path, console));
+            (table, test.transpose()?)
+        }
+    };
+    console.quiet_phase("prepare");
+    let keeper = TraceKeeper::new(console, args.trace);
+    let fit = Fit::run(&regression, &table, test.as_ref(), !args.clear, &keeper)
+        .inspect_err(|_| keeper.text().iter().for_each(|trace| console.aside(trace)))?;
+    let seconds = console.seconds();
+
+    args.model.iter().try_for_each(|path| fit.model.save(path))?;
+    if let Some(path) = &args.report {
+        OutputFile::create(path)?
+            .finish_with(fit_page(&fit, table.file_name(), &seconds, &console.said()).as_bytes())?;
+    }
+    if args.json {
+        return console.json(&Json { trace: keeper.json(), ..Json::new(&fit, &seconds) });
+    }
+    console.print(keeper.text().map_or(String::new(), |trace| trace + "\n\n") + &text(&args, &fit, &seconds))
 }
 
-impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
-        let regression = self.training.regression(&self.columns, &self.params)?.clip(self.clip);
-        let seed = regression.training(!self.clear)?.seed;
-        if self.clear && regression.params.is_some() {
-            console.notice("`--params` has no effect with `--clear`");
-        }
-        let inputs = [Some(self.data.as_path()), self.test.as_deref(), self.params.file()].into_iter().flatten();
-        check_outputs(self.model.iter().chain(&self.report), inputs)?;
-        // Only the new model may take the place of the one that it goes on from.
-        check_outputs(&self.report, &self.training.warm_start)?;
-
-        console.quiet_phase("read");
-        let table = self.read.read_with(regression.reader(), &self.data, console)?;
-        let (table, test) = match self.holdout {
-            Some(fraction) => hold_out(&table, fraction, seed).map(|(seen, unseen)| (seen, Some(unseen)))?,
-            None => {
-                let test = self.test.as_ref().map(|path| self.read.read_with(table.reader(), path, console));
-                (table, test.transpose()?)
-            }
-        };
-        console.quiet_phase("prepare");
-        let keeper = TraceKeeper::new(console, self.trace);
-        let fit = Fit::run(&regression, &table, test.as_ref(), !self.clear, &keeper)
-            .inspect_err(|_| keeper.text().iter().for_each(|trace| console.aside(trace)))?;
-        let seconds = console.seconds();
-
-        self.model.iter().try_for_each(|path| fit.model.save(path))?;
-        if let Some(path) = &self.report {
-            OutputFile::create(path)?
-                .finish_with(fit_page(&fit, table.file_name(), &seconds, &console.said()).as_bytes())?;
-        }
-        if self.json {
-            return console.json(&Json { trace: keeper.json(), ..Json::new(&fit, &seconds) });
-        }
-        console.print(keeper.text().map_or(String::new(), |trace| trace + "\n\n") + &self.text(&fit, &seconds))
+fn text(args: &FitArgs, fit: &Fit, seconds: &[(String, f64)]) -> String {
+    let targets = fit.model.targets();
+    let mut parts = vec![fit.summary(), aligned(&fit.seen.table(&targets), 1)];
+    parts.extend(fit.unseen.iter().map(|unseen| {
+        let Errors { rows, arrmse, .. } = unseen.errors;
+        format!(
+            "On {}, aRRMSE is {}:\n{}",
+            counted(rows, "unseen row"),
+            figure(arrmse),
+            aligned(&unseen.table(&targets), 1)
+        )
+    }));
+    if let Some((Encryption { params, backend, refreshes, .. }, _)) = &fit.encrypted {
+        let phases: Vec<String> = seconds.iter().map(|(phase, seconds)| format!("{phase} {seconds:.1} s")).collect();
+        let (name, log_n, log_q) = (printable(params.name()), params.log_n(), params.log_q());
+        parts.push(format!(
+            "Parameters: `{name}`, logN {log_n}, logQ {log_q:.0}, {}.\nBack end: {backend}. Refreshes: {refreshes}.\nTime: {}.",
+            params.security(),
+            phases.join(", ")
+        ));
     }
-
-    fn text(&self, fit: &Fit, seconds: &[(String, f64)]) -> String {
-        let targets = fit.model.targets();
-        let mut parts = vec![fit.summary(), aligned(&fit.seen.table(&targets), 1)];
-        parts.extend(fit.unseen.iter().map(|unseen| {
-            let Errors { rows, arrmse, .. } = unseen.errors;
-            format!(
-                "On {}, aRRMSE is {}:\n{}",
-                counted(rows, "unseen row"),
-                figure(arrmse),
-                aligned(&unseen.table(&targets), 1)
-            )
-        }));
-        if let Some((Encryption { params, backend, refreshes, .. }, _)) = &fit.encrypted {
-            let phases: Vec<String> =
-                seconds.iter().map(|(phase, seconds)| format!("{phase} {seconds:.1} s")).collect();
-            let (name, log_n, log_q) = (printable(params.name()), params.log_n(), params.log_q());
-            parts.push(format!(
-                "Parameters: `{name}`, logN {log_n}, logQ {log_q:.0}, {}.\nBack end: {backend}. Refreshes: {refreshes}.\nTime: {}.",
-                params.security(),
-                phases.join(", ")
-            ));
-        }
-        parts.push(match &self.model {
-            Some(path) => format!("The model is in {}.", printable(&path.display().to_string())),
-            None => "`--model FILE` saves the model.".into(),
-        });
-        parts.join("\n\n")
-    }
+    parts.push(match &args.model {
+        Some(path) => format!("The model is in {}.", printable(&path.display().to_string())),
+        None => "`--model FILE` saves the model.".into(),
+    });
+    parts.join("\n\n")
 }
 
 #[derive(Serialize)]

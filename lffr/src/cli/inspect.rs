@@ -1,7 +1,8 @@
 //! `lffr inspect`.
 
-use std::{fs, io::Read, path::PathBuf};
+use std::{fs, io::Read};
 
+use lffr_flags::InspectArgs;
 use serde_json::{Map, Value, json};
 
 use super::{Console, fit::JsonParams, format::aligned};
@@ -12,46 +13,27 @@ use crate::{
     text::size,
 };
 
-const EXAMPLES: &str = "\
-Examples:
-  lffr inspect north.enc
-  lffr inspect keys/evaluation.key --json";
-
-/// Check a file, and show all that it says without a key
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(super) struct Args {
-    /// A key, a share, a file of ciphertexts, a checkpoint, a job or a model
-    file: PathBuf,
-    /// Print one JSON value
-    #[arg(long)]
-    json: bool,
-}
-
 /// Named facts, in the order in which they are shown.
 type Facts = Vec<(String, Value)>;
 
-impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
-        let unreadable = |error| Error::io("read", &self.file, &error);
-        let (file, mut start) = (fs::File::open(&self.file).map_err(unreadable)?, Vec::new());
-        let bytes = file.metadata().map_err(unreadable)?.len();
-        file.take(1024).read_to_end(&mut start).map_err(unreadable)?;
-        let is_text = !start.is_empty() && !start.contains(&0);
-        let mut facts = match start.iter().find(|byte| byte.is_ascii_graphic()) {
-            Some(b'{') if is_text => of_model(&Model::load(&self.file)?),
-            _ if is_text && start.iter().any(|byte| b"=#".contains(byte)) => of_job(&Job::load(&self.file)?),
-            _ => of_container(&inspect(&self.file)?),
-        };
-        facts.insert(1, ("bytes".into(), bytes.into()));
-        facts.retain(|(_, value)| !value.is_null());
-        if self.json {
-            return console.json(&facts.into_iter().collect::<Map<_, _>>());
-        }
-        let lines: Vec<_> =
-            facts.iter().map(|(name, value)| vec![name.replace('_', " "), shown(name, value)]).collect();
-        console.print(aligned(&lines, 2))
+pub(super) fn run(args: InspectArgs, console: &Console) -> Result<()> {
+    let unreadable = |error| Error::io("read", &args.file, &error);
+    let (file, mut start) = (fs::File::open(&args.file).map_err(unreadable)?, Vec::new());
+    let bytes = file.metadata().map_err(unreadable)?.len();
+    file.take(1024).read_to_end(&mut start).map_err(unreadable)?;
+    let is_text = !start.is_empty() && !start.contains(&0);
+    let mut facts = match start.iter().find(|byte| byte.is_ascii_graphic()) {
+        Some(b'{') if is_text => of_model(&Model::load(&args.file)?),
+        _ if is_text && start.iter().any(|byte| b"=#".contains(byte)) => of_job(&Job::load(&args.file)?),
+        _ => of_container(&inspect(&args.file)?),
+    };
+    facts.insert(1, ("bytes".into(), bytes.into()));
+    facts.retain(|(_, value)| !value.is_null());
+    if args.json {
+        return console.json(&facts.into_iter().collect::<Map<_, _>>());
     }
+    let lines: Vec<_> = facts.iter().map(|(name, value)| vec![name.replace('_', " "), shown(name, value)]).collect();
+    console.print(aligned(&lines, 2))
 }
 
 fn facts<const N: usize>(pairs: [(&str, Value); N]) -> Facts {

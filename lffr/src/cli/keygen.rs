@@ -1,6 +1,6 @@
 //! `lffr keygen`.
 
-use std::path::PathBuf;
+use lffr_flags::KeygenArgs;
 
 use super::Console;
 use crate::{
@@ -8,26 +8,9 @@ use crate::{
     parties::{Job, KeyHolder},
 };
 
-const EXAMPLES: &str = "\
-Examples:
-  lffr keygen job.toml --out keys";
-
-/// Make a job's keys: one to keep, one for the owners and one for the server
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(super) struct Args {
-    /// The job, from `plan`
-    job: PathBuf,
-    /// The folder for secret.key, public.key and evaluation.key
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
-}
-
-impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
-        KeyHolder::generate(&Job::load(&self.job)?, &self.out, console)?;
-        console.wrote(&self.out.join("secret.key"), "keep it to yourself")?;
-        console.wrote(&self.out.join("public.key"), "for the owners")?;
-        console.wrote(&self.out.join("evaluation.key"), "for the server")
-    }
+pub(super) fn run(args: KeygenArgs, console: &Console) -> Result<()> {
+    KeyHolder::generate(&Job::load(&args.job)?, &args.out, console)?;
+    console.wrote(&args.out.join("secret.key"), "keep it to yourself")?;
+    console.wrote(&args.out.join("public.key"), "for the owners")?;
+    console.wrote(&args.out.join("evaluation.key"), "for the server")
 }

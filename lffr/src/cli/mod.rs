@@ -1,4 +1,4 @@
-//! The `lffr` command: arguments and printing, nothing else. Each subcommand has a file.
+//! The `lffr` command: from its arguments, which `lffr_flags` parses, to what it prints. Each subcommand has a file.
 
 mod args;
 mod compare;
@@ -21,74 +21,34 @@ mod synth;
 mod trace;
 mod train;
 
-use std::{ffi::OsString, num::NonZeroU16, panic, process::ExitCode, sync::Mutex};
+use std::{ffi::OsString, panic, process::ExitCode, sync::Mutex};
 
-use clap::{Parser, Subcommand};
+use lffr_flags::{Cli, Command};
 
 use crate::{Error, ErrorKind, Result, vocabulary::Caller};
 use console::Console;
 
-const EXAMPLES: &str = "\
-Examples:
-  lffr synth --rows 500 --features 6 --outputs 2 --noise 0.1 > data.csv
-  lffr fit data.csv --targets last:2 --model model.json
-  lffr predict model.json data.csv
-
-`lffr COMMAND --help` has more. The exit status is 0, or 2 for a wrong call, or 1 for any other failure.";
-
-/// Multi-output regression trained on encrypted tables
-#[derive(Parser)]
-#[command(name = "lffr", bin_name = "lffr", version, after_help = EXAMPLES)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-    /// How many threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", help_heading = "General")]
-    threads: Option<NonZeroU16>,
-}
-
-#[derive(Subcommand)]
-#[allow(clippy::large_enum_variant, reason = "there is one value in a run")]
-enum Command {
-    Fit(fit::Args),
-    Predict(predict::Args),
-    Evaluate(evaluate::Args),
-    Compare(compare::Args),
-    Synth(synth::Args),
-    Plan(plan::Args),
-    Keygen(keygen::Args),
-    Joint(joint::Args),
-    Encrypt(encrypt::Args),
-    Train(train::Args),
-    Score(score::Args),
-    Decrypt(decrypt::Args),
-    Inspect(inspect::Args),
-    Completions(completions::Args),
-}
-
-impl Cli {
-    fn run(self, console: &Console) -> Result<()> {
-        if let Some(threads) = self.threads {
-            rayon_core::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
-                Error::usage(format!("cannot start {threads} threads: {error}")).with_help("give `--threads` fewer")
-            })?;
-        }
-        match self.command {
-            Command::Fit(args) => args.run(console),
-            Command::Predict(args) => args.run(console),
-            Command::Evaluate(args) => args.run(console),
-            Command::Compare(args) => args.run(console),
-            Command::Synth(args) => args.run(console),
-            Command::Plan(args) => args.run(console),
-            Command::Keygen(args) => args.run(console),
-            Command::Joint(args) => args.run(console),
-            Command::Encrypt(args) => args.run(console),
-            Command::Train(args) => args.run(console),
-            Command::Score(args) => args.run(console),
-            Command::Decrypt(args) => args.run(console),
-            Command::Inspect(args) => args.run(console),
-            Command::Completions(args) => args.run(console),
-        }
+fn dispatch(cli: Cli, console: &Console) -> Result<()> {
+    if let Some(threads) = cli.threads {
+        rayon_core::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global().map_err(|error| {
+            Error::usage(format!("cannot start {threads} threads: {error}")).with_help("give `--threads` fewer")
+        })?;
+    }
+    match cli.command {
+        Command::Fit(args) => fit::run(args, console),
+        Command::Predict(args) => predict::run(args, console),
+        Command::Evaluate(args) => evaluate::run(args, console),
+        Command::Compare(args) => compare::run(args, console),
+        Command::Synth(args) => synth::run(args, console),
+        Command::Plan(args) => plan::run(args, console),
+        Command::Keygen(args) => keygen::run(args, console),
+        Command::Joint(args) => joint::run(args, console),
+        Command::Encrypt(args) => encrypt::run(args, console),
+        Command::Train(args) => train::run(args, console),
+        Command::Score(args) => score::run(args, console),
+        Command::Decrypt(args) => decrypt::run(args, console),
+        Command::Inspect(args) => inspect::run(args, console),
+        Command::Completions(args) => completions::run(args, console),
     }
 }
 
@@ -102,7 +62,7 @@ pub fn main() -> ExitCode {
 /// It takes over the process: the wording of messages, the panic hook and the number of threads.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     Caller::Command.adopt();
-    let cli = match Cli::try_parse_from(arguments) {
+    let cli = match Cli::from_arguments(arguments.into_iter().map(Into::into).collect(), &args::allowed()) {
         Ok(cli) => cli,
         // Help and the version come this way too.
         Err(error) => {
@@ -111,7 +71,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
     };
     let console = Console::new();
-    let Err(error) = without_panics(|| cli.run(&console)) else { return 0 };
+    let Err(error) = without_panics(|| dispatch(cli, &console)) else { return 0 };
     console.error(&error);
     if error.kind() == ErrorKind::Usage { 2 } else { 1 }
 }
@@ -128,12 +88,16 @@ fn without_panics(run: impl FnOnce() -> Result<()>) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
+    use lffr_flags::clap;
+
+    fn command() -> clap::Command {
+        lffr_flags::command(&super::args::allowed())
+    }
 
     #[test]
     fn the_flags_are_consistent_and_every_command_has_an_example() {
-        super::Cli::command().debug_assert();
-        for command in super::Cli::command().get_subcommands() {
+        command().debug_assert();
+        for command in command().get_subcommands() {
             let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
             assert!(help.contains(&format!("lffr {}", command.get_name())), "{}", command.get_name());
         }
@@ -151,7 +115,7 @@ mod tests {
         }
         for name in crate::vocabulary::OF_THE_COMMAND {
             let words: Vec<&str> = name.trim_start_matches("lffr ").split(' ').collect();
-            assert!(has(&super::Cli::command(), &words), "{name}");
+            assert!(has(&command(), &words), "{name}");
         }
     }
 }
