@@ -6,8 +6,12 @@ use std::{fmt, io, path::Path};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed: a cause with its numbers and, where there is one, the remedy.
-#[derive(Debug, Clone)]
-pub struct Error {
+#[derive(Clone)]
+pub struct Error(Box<Failure>);
+
+/// It lies behind a pointer, so that a `Result` is small and every `?` takes little code.
+#[derive(Clone)]
+struct Failure {
     kind: ErrorKind,
     cause: String,
     help: Option<String>,
@@ -32,14 +36,17 @@ pub enum ErrorKind {
 }
 
 impl Error {
+    #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), help: None }
+        Self(Box::new(Failure { kind, cause: cause.into(), help: None }))
     }
 
+    #[cold]
     pub(crate) fn usage(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Usage, cause)
     }
 
+    #[cold]
     pub(crate) fn input(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, cause)
     }
@@ -59,42 +66,52 @@ impl Error {
             _ => None,
         };
         let cause = format!("cannot {action} {}: {source}", path.display());
-        Self { kind: ErrorKind::Io, cause, help: help.map(String::from) }
+        Self(Box::new(Failure { kind: ErrorKind::Io, cause, help: help.map(String::from) }))
     }
 
-    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
     }
 
-    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
-        Self { kind, ..self }
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
     }
 
     /// Says in which file the fault lies.
-    pub(crate) fn within(self, place: impl fmt::Display) -> Self {
-        Self { cause: format!("{place}: {}", self.cause), ..self }
+    pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
+        self.0.cause = format!("{place}: {}", self.0.cause);
+        self
     }
 
     /// The broad class of the failure.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// What happened.
     pub fn message(&self) -> &str {
-        &self.cause
+        &self.0.cause
     }
 
     /// What to do about it.
     pub fn help(&self) -> Option<&str> {
-        self.help.as_deref()
+        self.0.help.as_deref()
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Failure { kind, cause, help } = &*self.0;
+        f.debug_struct("Error").field("kind", kind).field("cause", cause).field("help", help).finish()
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.cause)?;
-        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+        f.write_str(&self.0.cause)?;
+        self.0.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
 }
 

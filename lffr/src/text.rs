@@ -1,4 +1,6 @@
 //! Small pieces of wording for messages.
+//!
+//! Those that take any iterator hand it on as a `dyn`, so that they are compiled once and not for each caller.
 
 const LONGEST_LIST: usize = 8;
 const LONGEST_QUOTE: usize = 60;
@@ -10,8 +12,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// The first few items with commas between them, and how many more there are.
 pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
-    let mut items = items.into_iter();
-    let shown = items.by_ref().take(LONGEST_LIST).collect::<Vec<_>>().join(", ");
+    list_of(&mut items.into_iter())
+}
+
+fn list_of(items: &mut dyn Iterator<Item = String>) -> String {
+    let shown = items.take(LONGEST_LIST).collect::<Vec<_>>().join(", ");
     match items.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),
@@ -20,7 +25,11 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
 
 /// "line 7", "lines 1 to 30, 38, 39". The numbers must rise.
 pub(crate) fn lines(numbers: impl IntoIterator<Item = usize>) -> String {
-    let numbers: Vec<usize> = numbers.into_iter().collect();
+    runs_of(&mut numbers.into_iter())
+}
+
+fn runs_of(numbers: &mut dyn Iterator<Item = usize>) -> String {
+    let numbers: Vec<usize> = numbers.collect();
     let runs = numbers.chunk_by(|before, after| before + 1 == *after).flat_map(|run| match run {
         [first, _, _, _, .., last] => vec![format!("{first} to {last}")],
         _ => run.iter().map(usize::to_string).collect(),

@@ -77,12 +77,16 @@ impl Conditioning {
 
     /// X′.
     pub fn features(&self, x: ArrayView2<f64>) -> Array2<f64> {
-        by_column(x.to_owned(), &self.shifts, &self.scales, |x, shift, scale| (x - shift) * scale)
+        by_column(x.as_standard_layout().into_owned(), &self.shifts, &self.scales, |x, shift, scale| {
+            (x - shift) * scale
+        })
     }
 
     /// T′.
     pub fn targets(&self, t: ArrayView2<f64>) -> Array2<f64> {
-        by_column(t.to_owned(), &self.target_shifts, &self.target_scales, |t, shift, scale| (t - shift) * scale)
+        by_column(t.as_standard_layout().into_owned(), &self.target_shifts, &self.target_scales, |t, shift, scale| {
+            (t - shift) * scale
+        })
     }
 
     /// What `ridge` adds to the diagonal of X′ᵀX′: λsₖ², and nothing for the intercept.
@@ -106,7 +110,8 @@ impl Conditioning {
     }
 }
 
-/// `map` of each cell with its column's shift and scale. It takes one pass, where `ndarray` would take two slower ones.
+/// `map` of each cell with its column's shift and scale. It takes one pass over cells that lie by rows, where
+/// `ndarray` would take two slower ones.
 fn by_column(
     cells: Array2<f64>,
     shifts: &Array1<f64>,

@@ -106,6 +106,7 @@ impl Model {
     /// # Errors
     /// It is not a model, or has a newer format.
     pub fn from_json(text: &str) -> Result<Self> {
+        // All JSON is read from bytes, since a reader of text would be compiled besides.
         let Heading { format, version } = serde_json::from_slice(text.as_bytes()).map_err(not_a_model)?;
         if format != FORMAT {
             return Err(not_a_model(format!("its format is `{format}`")));

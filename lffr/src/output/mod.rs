@@ -85,10 +85,16 @@ pub(crate) fn check_outputs(
     outputs: impl IntoIterator<Item = impl AsRef<Path>>,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<()> {
+    let (mut written, mut read) = (Vec::new(), Vec::new());
+    outputs.into_iter().for_each(|path| written.push(path.as_ref().to_owned()));
+    inputs.into_iter().for_each(|path| read.push(path.as_ref().to_owned()));
+    check_paths(&written, &read)
+}
+
+fn check_paths(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
     let resolved = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> = inputs.into_iter().map(|path| resolved(path.as_ref())).collect();
-    for output in outputs {
-        let path = output.as_ref();
+    let mut taken: Vec<_> = inputs.iter().map(|path| resolved(path)).collect();
+    for path in outputs {
         if path.exists() && !path.is_file() && !path.is_dir() {
             continue;
         }

@@ -20,7 +20,7 @@ use crate::{
 /// A share is missing, repeated, damaged or for another joint key, or `out` cannot be written.
 pub fn combine(shares: &[impl AsRef<Path>], out: impl AsRef<Path>, progress: &dyn Progress) -> Result<()> {
     let mut first = None;
-    let mut inputs = open_one_of_each(shares, Kind::EvaluationShare, |Input { binding, path, .. }| {
+    let mut inputs = open_one_of_each(shares, Kind::EvaluationShare, &mut |Input { binding, path, .. }| {
         let (expected, its_path) = first.get_or_insert_with(|| (binding.clone(), path.clone()));
         if binding == expected {
             return Ok(());

@@ -38,7 +38,7 @@ pub fn decrypt(
         let error = Error::input("it was made for another job").with_help("give the job that the holders started from");
         return Err(error.within(path.display()));
     }
-    let mut shares = open_one_of_each(shares, Kind::DecryptionShare, |share| {
+    let mut shares = open_one_of_each(shares, Kind::DecryptionShare, &mut |share| {
         let again = format!("have its holder run {JOINT_UNLOCK} on {}", path.display());
         if share.label.job != Some(job.fingerprint()) {
             let help = "give the job that the holders started from, and the shares that they made for it";

@@ -150,7 +150,7 @@ impl Holder {
     }
 
     fn committee(&self, offers: &[impl AsRef<Path>]) -> Result<Committee> {
-        let inputs = open_one_of_each(offers, Kind::Offer, |offer| {
+        let inputs = open_one_of_each(offers, Kind::Offer, &mut |offer| {
             let (cause, help) = if offer.label.job != Some(self.job.fingerprint()) {
                 ("this offer was made for another job", "have all holders start from one and the same job.toml".into())
             } else if (Binding { key_id: self.binding.key_id, ..offer.binding.clone() }) != self.binding {

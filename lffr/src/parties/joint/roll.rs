@@ -11,7 +11,7 @@ use crate::{
 pub(super) fn open_one_of_each(
     paths: &[impl AsRef<Path>],
     kind: Kind,
-    mut check: impl FnMut(&Input) -> Result<()>,
+    check: &mut dyn FnMut(&Input) -> Result<()>,
 ) -> Result<Vec<Input>> {
     let mut inputs = Vec::new();
     for path in paths {
@@ -23,7 +23,7 @@ pub(super) fn open_one_of_each(
         return Err(Error::usage("no share was given").with_help(format!("give {}, from every holder", kind.origin())));
     };
     let holders = first.binding.params.holders();
-    inputs.sort_by_key(|&(holder, _)| holder);
+    inputs.sort_by_cached_key(|&(holder, _)| holder);
     if let Some([(holder, first), (_, second)]) = inputs.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         let (first, second) = (first.path.display(), second.path.display());
         return Err(Error::input(format!(

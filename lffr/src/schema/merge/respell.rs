@@ -1,6 +1,6 @@
 //! Giving one owner's columns and categories the spelling of another's, before their plans are merged.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::{
     schema::{FeatureKind, Schema},
@@ -14,8 +14,8 @@ pub(crate) struct Respelling(HashMap<String, String>);
 
 impl Respelling {
     /// From each of `theirs` to the one of `ours` with the same `key`, where neither side has two with that key.
-    fn between<'a>(ours: BTreeSet<&'a String>, theirs: BTreeSet<&'a String>, key: impl Fn(&str) -> String) -> Self {
-        let by_key = |words: BTreeSet<&'a String>| {
+    fn between<'a>(ours: HashSet<&'a String>, theirs: HashSet<&'a String>, key: impl Fn(&str) -> String) -> Self {
+        let by_key = |words: HashSet<&'a String>| {
             let mut by_key = HashMap::<_, Vec<_>>::new();
             words.into_iter().for_each(|word| by_key.entry(key(word)).or_default().push(word));
             by_key
@@ -44,7 +44,7 @@ impl Respelling {
 }
 
 impl Schema {
-    fn names(&self) -> BTreeSet<&String> {
+    fn names(&self) -> HashSet<&String> {
         let used =
             self.features.iter().map(|feature| &feature.name).chain(self.targets.iter().map(|target| &target.name));
         used.chain(&self.order).chain(&self.empty).collect()

@@ -150,7 +150,7 @@ impl<'a> Layout<'a> {
         }
         check_cell_count(runs.iter().map(|run| run.len()).sum(), width)?;
         self.body.extend(runs.into_iter().flat_map(Clone::clone).map(Row::empty));
-        self.body.sort_by_key(|row| row.line);
+        self.body.sort_by_cached_key(|row| row.line);
         Ok(())
     }
 }

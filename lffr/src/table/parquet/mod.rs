@@ -58,7 +58,7 @@ fn read_unguarded(file: Bytes, notices: &mut Vec<String>) -> Result<Vec<Column>>
     }
     // pandas stores its index last, where it would be taken for the target. Its CSV has it first.
     let index = pandas_index(&metadata);
-    leaves.sort_by_key(|leaf| !index.contains(&name(leaf)));
+    leaves.sort_by_cached_key(|leaf| usize::from(!index.contains(&name(leaf))));
     let tidy = |name: String| composed(name.split_whitespace().collect::<Vec<_>>().join(" ").into()).into_owned();
     let mut columns = assemble::named(leaves.iter().map(name).map(tidy), notices);
 

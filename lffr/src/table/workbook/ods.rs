@@ -1,9 +1,6 @@
 //! What the spreadsheet reader leaves out of an ods file: merged cells, and which times are durations.
 
-use std::{
-    collections::{BTreeSet, HashSet},
-    io::BufReader,
-};
+use std::{collections::HashSet, io::BufReader};
 
 use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
@@ -28,7 +25,7 @@ struct Scan {
     is_in_sheet: bool,
     /// Whether each column's own style is among those.
     column_styles: Vec<bool>,
-    duration_columns: BTreeSet<u32>,
+    duration_columns: HashSet<u32>,
     row: u32,
     next_row: u32,
     column: u32,

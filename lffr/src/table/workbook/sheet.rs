@@ -1,6 +1,6 @@
 //! From a sheet's scattered cells to rows.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 
 use calamine::Dimensions;
 
@@ -22,7 +22,7 @@ pub(super) struct Sheet {
     cells: Vec<(Position, Value)>,
     pub merged: Vec<Dimensions>,
     /// Columns whose times are durations, though their values do not say so.
-    pub duration_columns: BTreeSet<u32>,
+    pub duration_columns: HashSet<u32>,
     /// One long text can stand in every cell, and take only a few bytes of the file for each.
     text: Unpacked,
 }
@@ -100,7 +100,7 @@ impl Sheet {
     /// Where 30 stands among percentages, they are spelt out, so that the column is checked as its export would be.
     fn spell_mixed_percentages(&mut self) {
         let is_large = |value: &Value| matches!(value, Value::Number(number) if number.abs() > 1.0);
-        let mixed: BTreeSet<u32> =
+        let mixed: HashSet<u32> =
             self.cells.iter().filter(|(_, value)| is_large(value)).map(|((_, column), _)| *column).collect();
         for ((_, column), value) in &mut self.cells {
             if let Value::Percentage(share) = *value
