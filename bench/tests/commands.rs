@@ -178,7 +178,8 @@ fn a_killed_sweep_goes_on_where_it_was() {
 #[cfg(not(feature = "mpi"))]
 fn a_build_without_mpi_refuses_several_ranks() {
     let lab = Lab::with("grid.toml", "log_n = 13\nscale_bits = 30\nlevels = 1");
-    let output = lab.command("sweep grid.toml --out out").env("OMPI_COMM_WORLD_SIZE", "3").output().unwrap();
+    let launched = [("OMPI_COMM_WORLD_SIZE", "3"), ("OMPI_COMM_WORLD_RANK", "0")];
+    let output = lab.command("sweep grid.toml --out out").envs(launched).output().unwrap();
     assert!(ended_with(1, output).1.contains("--features mpi") && !lab.0.path().join("out").exists());
 }
 

@@ -1,7 +1,5 @@
 //! Sharing a sweep's points among MPI ranks. Only the first rank reads the grid and writes files.
 
-use std::process::Command;
-
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
@@ -9,10 +7,6 @@ use super::Programs;
 use super::grid::Point;
 use super::record::Record;
 use super::run::run;
-
-/// Where launchers put the number of ranks: Open MPI, MPICH and its kin, and Slurm's `srun`.
-const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
-const LAUNCHER_PREFIXES: [&str; 4] = ["OMPI_", "PMI_", "PMIX_", "SLURM_"];
 
 /// Points to run, and the memory that each may take.
 #[derive(Serialize, Deserialize)]
@@ -26,20 +20,11 @@ pub type Keep<'a> = &'a mut dyn FnMut(Record) -> Result<()>;
 /// Has the work done, by whichever processes there are.
 pub type Workers<'a> = &'a mut dyn FnMut(Work, Keep<'_>) -> Result<()>;
 
-/// Keeps a child process from taking itself for one of the ranks.
-pub fn hide_from(child: &mut Command) {
-    for (name, _) in std::env::vars_os() {
-        if LAUNCHER_PREFIXES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
-            child.env_remove(name);
-        }
-    }
-}
-
 /// Calls `lead` once: in this process if it is alone, or else on the first rank.
 pub fn share(programs: &Programs, lead: impl FnOnce(Workers<'_>) -> Result<()>) -> Result<()> {
-    match SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()) {
-        Some(ranks @ 2..) => among(ranks, programs, lead),
-        _ => {
+    match lffr_machine::rank_and_size() {
+        Some((_, ranks)) => among(ranks, programs, lead),
+        None => {
             lead(&mut |work, keep| work.points.iter().try_for_each(|point| keep(run(point, work.max_bytes, programs))))
         }
     }

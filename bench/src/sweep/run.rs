@@ -104,7 +104,7 @@ fn json_of<T: DeserializeOwned>(mut command: Command, point: &Point) -> Result<T
 }
 
 fn output_of(mut command: Command) -> Result<Vec<u8>> {
-    super::ranks::hide_from(&mut command);
+    lffr_machine::hide_launcher(&mut command);
     let program = command.get_program().display().to_string();
     let output = command.output().with_context(|| format!("cannot run {program}; install it beside ckks-lab"))?;
     match String::from_utf8_lossy(&output.stderr).split_once("error: ") {

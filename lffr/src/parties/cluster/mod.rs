@@ -3,17 +3,10 @@
 #[cfg(feature = "mpi")]
 mod ranks;
 
-use std::{env, path::Path};
+use std::path::Path;
 
 use super::Server;
 use crate::{Progress, Result};
-
-/// The variables in which Open MPI, MPICH and Slurm give a process the number of ranks, and its own.
-const LAUNCHERS: [(&str, &str); 3] = [
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-];
 
 /// This process as one of several.
 #[derive(Debug, Clone, Copy)]
@@ -25,9 +18,7 @@ pub(crate) struct Launch {
 impl Launch {
     /// `None` for a process on its own, which then has no need of MPI.
     pub fn detect() -> Option<Self> {
-        let number = |name| env::var(name).ok()?.parse().ok();
-        let launch = LAUNCHERS.iter().find_map(|(size, rank)| Some(Self { size: number(size)?, rank: number(rank)? }));
-        launch.filter(|launch| launch.size > 1)
+        lffr_machine::rank_and_size().map(|(rank, size)| Self { rank, size })
     }
 
     /// Whether this is rank 0.
