@@ -59,7 +59,7 @@ impl Command {
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ckks-lab", &mut script);
-                console::print(String::from_utf8(script)?)
+                console::verbatim(String::from_utf8(script)?)
             }
         }
     }

@@ -8,8 +8,13 @@ use serde::Serialize;
 
 use crate::usage::Usage;
 
-/// Prints a result. A reader that has seen enough, as `head` has, is no failure.
+/// Prints a result for people to read.
 pub fn print(text: impl Display) -> Result<()> {
+    verbatim(visible(text))
+}
+
+/// Prints what a program will read, such as TOML. A reader that has seen enough, as `head` has, is no failure.
+pub fn verbatim(text: impl Display) -> Result<()> {
     match writeln!(io::stdout(), "{}", text.to_string().trim_end()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write the result"),
@@ -17,19 +22,18 @@ pub fn print(text: impl Display) -> Result<()> {
 }
 
 pub fn json(value: &impl Serialize) -> Result<()> {
-    print(serde_json::to_string_pretty(value)?)
+    verbatim(serde_json::to_string_pretty(value)?)
 }
 
-/// `text` with the control characters from a user's file spelt out, so that they cannot steer the terminal.
-pub fn visible(text: &str) -> String {
-    let spell = |c: char| if c.is_control() && c != '\n' { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(spell).collect()
+/// The lines of `text`, with whatever would steer the terminal spelled out, since it may come from a user's file.
+fn visible(text: impl Display) -> String {
+    Vec::from_iter(text.to_string().split('\n').map(lffr_report::visible)).join("\n")
 }
 
 /// Tells of progress.
 pub fn notice(text: impl Display) {
     // There is nowhere left to report a failure to.
-    let _ = writeln!(io::stderr(), "{}", visible(&text.to_string()));
+    let _ = writeln!(io::stderr(), "{}", visible(text));
 }
 
 /// Prints an error, whose remedy follows its first semicolon, and gives the exit status.

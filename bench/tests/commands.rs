@@ -137,6 +137,18 @@ fn bad_calls_and_files_name_their_cause() {
 }
 
 #[test]
+fn a_name_cannot_turn_the_terminal_around_and_stays_whole_in_data() {
+    let lab = Lab::with("set.toml", "name = 'a\u{202e}b'\nlog_n = 13\nscale_bits = 30\nbase_bits = 40\nlevels = 2");
+    for line in ["params show set.toml", "measure set.toml --ops add"] {
+        let text = lab.stdout(line);
+        assert!(text.contains(r"a\u{202e}b") && !text.contains('\u{202e}'), "{line}: {text}");
+    }
+    lab.assert_fails("measure set.toml --ops bootstrap", 1, r"a\u{202e}b");
+    lab.write("again.toml", &lab.stdout("params show set.toml --toml"));
+    assert_eq!(lab.json("params show again.toml")["name"], "a\u{202e}b");
+}
+
+#[test]
 fn a_sweep_marks_each_kind_of_point_and_goes_on() {
     let grid = "log_n = [11, 13, 17]\nscale_bits = [30, 40]\nlevels = 1\nruns = 2\nmax_memory_gib = 0.03";
     let lab = Lab::with("grid.toml", &format!("{grid}\nbackend = ['portable', '=<b>']"));

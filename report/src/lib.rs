@@ -20,4 +20,4 @@ mod text;
 pub use axis::Axis;
 pub use chart::{Chart, Series};
 pub use page::Page;
-pub use text::{escaped, escaped_for_latex};
+pub use text::{escaped, escaped_for_latex, visible};

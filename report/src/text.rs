@@ -1,7 +1,8 @@
 //! Keeping text as text.
 
-/// `text` with control characters and changes of direction spelled out, which XML would refuse or a browser obey.
-pub(crate) fn visible(text: &str) -> String {
+/// `text` with control characters and changes of direction spelled out, which XML would refuse, and a browser or a
+/// terminal obey.
+pub fn visible(text: &str) -> String {
     let hidden = |c: char| {
         c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };

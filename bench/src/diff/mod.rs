@@ -116,7 +116,7 @@ impl Args {
         let mean_ratio = (changes.iter().map(|change| change.ratio.ln()).sum::<f64>() / changes.len() as f64).exp();
         let [old_machines, new_machines] = [old, new].map(|rows| rows.iter().map(Row::machine).unique().collect());
         let diff = Diff { changes, only_old, only_new, mean_ratio, old_machines, new_machines };
-        if self.json { console::json(&diff) } else { console::print(console::visible(&diff.text())) }
+        if self.json { console::json(&diff) } else { console::print(diff.text()) }
     }
 }
 

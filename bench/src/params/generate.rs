@@ -58,7 +58,7 @@ impl Args {
         };
         let (security, slots, log_qp) = (params.security(), params.slots(), params.log_qp());
         comments.push(format!("{security}, with {slots} slots and logQP = {log_qp:.0}."));
-        console::print(format!("# {}\n{}", comments.join("\n# "), params.spec().to_toml()?))
+        console::verbatim(format!("# {}\n{}", comments.join("\n# "), params.spec().to_toml()?))
     }
 
     fn for_depth(&self, depth: usize) -> Result<(Params, Vec<String>)> {

@@ -51,10 +51,10 @@ impl Command {
             Self::Show { params, json, toml, estimator } => {
                 let params = load(&params, true)?;
                 if estimator {
-                    return console::print(estimator::script(&params));
+                    return console::verbatim(estimator::script(&params));
                 }
                 if toml {
-                    return console::print(format!(
+                    return console::verbatim(format!(
                         "# {}\n{}",
                         params.security(),
                         params.spec_with_primes().to_toml()?
